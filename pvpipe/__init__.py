@@ -1,0 +1,29 @@
+"""Diode-model parameters of solar cells and modules.
+
+Names are imported on first use, so that the command line starts without NumPy or Numba.
+"""
+
+from importlib import import_module
+
+__version__ = "0.1.0"
+
+_EXPORTS = {
+    "Curve": "pvpipe.data.curve",
+    "InputError": "pvpipe.base.errors",
+    "certify": "pvpipe.extraction.certification",
+    "fit": "pvpipe.extraction.fitting",
+    "fit_datasheet": "pvpipe.extraction.datasheet",
+    "load_results": "pvpipe.study.results",
+    "read_curves": "pvpipe.data.reading",
+}
+__all__ = list(_EXPORTS)
+
+
+def __getattr__(name: str) -> object:
+    if name not in _EXPORTS:
+        raise AttributeError(f"module 'pvpipe' has no attribute {name!r}")
+    return getattr(import_module(_EXPORTS[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_EXPORTS})

@@ -1,0 +1,3 @@
+from pvpipe.cli.main import main
+
+main(prog_name="pvpipe")

@@ -1,0 +1,118 @@
+"""What an algorithm is: a function(problem, rng, settings), its settings and its cost."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from enum import Enum
+from inspect import signature
+from typing import Any, NamedTuple, get_args, get_type_hints
+
+from pvpipe.base.compiled import function_fingerprint, kernel
+from pvpipe.base.errors import InputError, unknown_name
+
+
+@dataclass(frozen=True)
+class Between:
+    """The valid values of a setting, ends included: `rate: Annotated[float, Between(0, 1)] = 0.9`."""
+
+    low: float
+    high: float = math.inf
+
+
+class NoSettings(NamedTuple):
+    pass
+
+
+def once_an_agent(settings: Any) -> tuple[int, int]:
+    """The usual cost: each agent is evaluated at the start, and once an iteration."""
+    population = getattr(settings, "population", 0)
+    return population, max(population, 1)
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    name: str
+    function: Callable[..., None]
+    defaults: Any  # a NamedTuple of settings
+    cost: Callable[[Any], tuple[int, int]]  # settings -> evaluations at the start, and an iteration
+    uses_model: bool = False  # takes the CurveTask as a fourth argument, and may stop before the budget
+
+    def settings(self, changes: Mapping[str, object] | None = None) -> Any:
+        """The defaults with `changes`, checked."""
+        return _changed(self.name, self.defaults, changes or {})
+
+    def budget_for(self, iterations: int, settings: Any) -> int:
+        """The evaluations that `iterations` cost."""
+        start, each = self.cost(settings)
+        return start + iterations * each
+
+    def fingerprint(self) -> str:
+        return function_fingerprint(self.function)
+
+
+def algorithm(
+    name: str,
+    *,
+    cost: Callable[[Any], tuple[int, int]] = once_an_agent,
+    compiled: bool = True,
+    uses_model: bool = False,
+    **defaults: object,
+) -> Callable[[Callable[..., None]], Algorithm]:
+    """Declare an algorithm. Its settings are the NamedTuple that annotates its third argument.
+
+    Further keywords replace that tuple's defaults, so that a variant can share its parent's settings.
+    """
+
+    def declare(function: Callable[..., None]) -> Algorithm:
+        plain = getattr(function, "py_func", function)
+        arguments = list(signature(plain).parameters)
+        if len(arguments) != 3 + uses_model:
+            raise InputError(f"algorithm {name!r} must take (problem, rng, settings)")
+        settings_type = get_type_hints(plain).get(arguments[2], NoSettings)
+        settings = _changed(name, settings_type(), defaults)
+        return Algorithm(name, kernel(plain) if compiled else function, settings, cost, uses_model)
+
+    return declare
+
+
+def settings_as_text(settings: Any) -> dict[str, object]:
+    """Settings as a config would state them."""
+    named = settings._asdict().items()
+    return {name: value.name.lower() if isinstance(value, Enum) else value for name, value in named}
+
+
+def _changed(owner: str, settings: Any, changes: Mapping[str, object]) -> Any:
+    hints = get_type_hints(type(settings), include_extras=True)
+    for name in changes:
+        if name not in hints:
+            raise unknown_name(f"setting of {owner}", name, hints)
+    values = {**settings._asdict(), **changes}
+    return type(settings)(*(_checked(f"{name} of {owner}", hints[name], values[name]) for name in values))
+
+
+def _checked(what: str, hint: Any, value: Any) -> object:
+    kind, *limits = get_args(hint) if hasattr(hint, "__metadata__") else (hint,)
+    if isinstance(kind, type) and issubclass(kind, Enum):
+        members = {member.name.lower(): member for member in kind}
+        if not isinstance(value, kind) and str(value) not in members:
+            raise unknown_name(what, value, members)
+        return value if isinstance(value, kind) else members[value]
+    if kind not in (int, float, bool, str):
+        return value
+    # One type for each setting, or Numba would compile the algorithm again for `2` and for `2.0`.
+    if not isinstance(value, (int, float) if kind is float else kind) or isinstance(value, bool) != (
+        kind is bool
+    ):
+        wanted = {int: "a whole number", float: "a number", bool: "true or false", str: "text"}[kind]
+        raise InputError(f"{what} must be {wanted}, not {value!r}")
+    if kind is float and not math.isfinite(value):
+        raise InputError(f"{what} must be finite, not {value}")
+    for limit in limits:
+        if isinstance(limit, Between) and not limit.low <= value <= limit.high:
+            span = (
+                f"at least {limit.low:g}"
+                if limit.high == math.inf
+                else f"from {limit.low:g} to {limit.high:g}"
+            )
+            raise InputError(f"{what} must be {span}, not {value}")
+    return kind(value)

@@ -1,0 +1,170 @@
+"""Fingerprints of the code that a function really uses.
+
+Numba's cache and Snakemake both miss a change in an imported file. Here, a definition's fingerprint
+covers its syntax tree and that of every top-level name it reaches, through imports too, within the
+package and the folder of a user's file. Comments, docstrings, layout and unused neighbours do not count.
+"""
+
+import ast
+import hashlib
+import threading
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+
+from pvpipe.base.files import PACKAGE_FOLDER
+
+WHOLE_FILE = "*"
+# These decorators act through Numba's registries, so nothing refers to what they decorate.
+_REGISTERING = ("overload", "register_model", "lower_")
+_PARSING = threading.Lock()  # CPython 3.11's parser keeps its recursion count in shared state
+
+Symbol = tuple[Path, str]
+
+
+@dataclass
+class _Module:
+    definitions: dict[str, list[ast.stmt]] = field(default_factory=lambda: defaultdict(list))
+    imports: dict[str, list[Symbol]] = field(default_factory=lambda: defaultdict(list))
+    effects: list[ast.stmt] = field(default_factory=list)  # run on import, so part of every definition
+
+
+def digest(*parts: object) -> str:
+    """A short, stable hash of values that have a stable `repr`."""
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+
+
+@cache
+def source_of(path: Path) -> bytes:
+    """The file as first read, so that an edit during a run cannot relabel the code already loaded."""
+    return path.read_bytes()
+
+
+@cache
+def code_fingerprint(path: Path, name: str = WHOLE_FILE) -> str:
+    """The fingerprint of the top-level `name` in the file at `path`."""
+    seen: set[Symbol] = set()
+    texts: set[tuple[str, str]] = set()
+    pending = [(path, name)]
+    with _PARSING:
+        while pending:
+            symbol = pending.pop()
+            if symbol not in seen:
+                seen.add(symbol)
+                text, reached = _definition(*symbol)
+                if text:
+                    texts.add((symbol[0].stem, text))
+                pending.extend(reached)
+    return digest(*sorted(texts))
+
+
+def package_fingerprint(reference: str) -> str:
+    """The fingerprint of `pvpipe.module:name`, or of a whole `pvpipe.module`, without importing it."""
+    module, _, name = reference.partition(":")
+    path = _find_file(PACKAGE_FOLDER.parent.joinpath(*module.split(".")))
+    if path is None or (name and not any(_definition(path, name))):
+        raise LookupError(f"{reference} does not exist")
+    return code_fingerprint(path, name or WHOLE_FILE)
+
+
+@cache
+def _definition(path: Path, name: str) -> tuple[str, list[Symbol]]:
+    """The normalised text of one name, and the symbols that it refers to. "" names the file's effects."""
+    module = _parse(path)
+    if name == WHOLE_FILE:
+        return "", [(path, each) for each in (*module.definitions, *module.imports, "")]
+    statements = module.definitions.get(name, []) if name else module.effects
+    reached = list(module.imports.get(name, []))
+    if name in module.definitions or name in module.imports:
+        reached.append((path, ""))
+    elif name:
+        reached += [(file, name) for file, _ in module.imports.get(WHOLE_FILE, [])]
+    for node in (node for statement in statements for node in ast.walk(statement)):
+        if isinstance(node, ast.Name):
+            reached.append((path, node.id))
+        elif isinstance(node, ast.Import | ast.ImportFrom):
+            reached += [symbol for _, symbol in _imported(path, node) if symbol]
+        elif isinstance(node, ast.FunctionDef | ast.ClassDef):
+            node.body = [line for line in node.body if not _is_docstring(line)] or [ast.Pass()]
+    if name in module.imports:  # `from math import sin as f` must differ from `cos as f`
+        statements = [*statements, *(ast.Expr(ast.Constant(target)) for _, target in module.imports[name])]
+    return "\n".join(ast.unparse(statement) for statement in statements), reached
+
+
+@cache
+def _parse(path: Path) -> _Module:
+    module = _Module()
+    for statement in ast.parse(source_of(path), str(path)).body:
+        if isinstance(statement, ast.Import | ast.ImportFrom):
+            for alias, symbol in _imported(path, statement):
+                bound = alias.asname or alias.name.partition(".")[0]
+                if symbol:
+                    module.imports[bound].append(symbol)
+                else:
+                    module.definitions[bound].append(_single_import(statement, alias))
+        elif names := _bound_names(statement):
+            for name in names:
+                module.definitions[name].append(statement)
+        elif not _is_docstring(statement):
+            module.effects.append(statement)
+    return module
+
+
+def _single_import(statement: ast.Import | ast.ImportFrom, alias: ast.alias) -> ast.stmt:
+    if isinstance(statement, ast.Import):
+        return ast.Import([alias])
+    return ast.ImportFrom(statement.module, [alias], statement.level)
+
+
+def _bound_names(statement: ast.stmt) -> list[str]:
+    """The names that a statement defines, if that is all it does."""
+    if isinstance(statement, ast.FunctionDef | ast.ClassDef):
+        calls = [each.func for each in statement.decorator_list if isinstance(each, ast.Call)]
+        registers = any(ast.unparse(call).rpartition(".")[2].startswith(_REGISTERING) for call in calls)
+        return [] if registers else [statement.name]
+    if isinstance(statement, ast.Assign | ast.AnnAssign):
+        targets = statement.targets if isinstance(statement, ast.Assign) else [statement.target]
+        if all(isinstance(target, ast.Name) for target in targets):
+            return [ast.unparse(target) for target in targets]
+    return []
+
+
+def _is_docstring(statement: ast.stmt) -> bool:
+    return isinstance(statement, ast.Expr) and isinstance(statement.value, ast.Constant)
+
+
+def _imported(
+    path: Path, statement: ast.Import | ast.ImportFrom
+) -> Iterator[tuple[ast.alias, Symbol | None]]:
+    """Each imported name with the symbol that it stands for; None for another library's."""
+    for alias in statement.names:
+        if isinstance(statement, ast.Import):
+            file = _resolve(path, alias.name, 0)
+            yield alias, (file, WHOLE_FILE) if file else None
+        elif file := _resolve(path, f"{statement.module or ''}.{alias.name}", statement.level):
+            yield alias, (file, WHOLE_FILE)
+        else:
+            file = _resolve(path, statement.module or "", statement.level)
+            yield alias, (file, alias.name) if file else None
+
+
+def _resolve(importer: Path, module: str, level: int) -> Path | None:
+    parts = [part for part in module.split(".") if part]
+    if level:
+        return _find_file(importer.parents[level - 1].joinpath(*parts))
+    if parts[0] == PACKAGE_FOLDER.name:
+        return _find_file(PACKAGE_FOLDER.parent.joinpath(*parts))
+    if importer.is_relative_to(PACKAGE_FOLDER):
+        return None
+    # A user's file imports its neighbours, or from the root of the package that it lies in.
+    root = importer.parent
+    while not (file := _find_file(root.joinpath(*parts))) and (root / "__init__.py").is_file():
+        root = root.parent
+    return file
+
+
+@cache
+def _find_file(stem: Path) -> Path | None:
+    return next((file for file in (stem / "__init__.py", Path(f"{stem}.py")) if file.is_file()), None)

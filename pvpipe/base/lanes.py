@@ -1,0 +1,218 @@
+"""Eight doubles in one value, for compiled code that must use vector instructions.
+
+LLVM's own vectoriser gives up on short loops and on sums. With this type a formula is written once,
+as for a scalar, and is split into whatever registers the CPU has. `+ - * /`, `abs` and negation work
+between lanes and numbers. These functions exist only inside compiled code.
+"""
+
+import math
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import intrinsic, models, overload, register_model
+
+from pvpipe.base.compiled import Floats, step
+
+WIDTH = 8
+Lanes = Any  # the annotation for values of `_LanesType`
+
+_DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
+_WORDS = ir.VectorType(ir.IntType(64), WIDTH)
+_INDICES = ir.VectorType(ir.IntType(32), WIDTH)
+
+
+class _LanesType(types.Type):
+    pass
+
+
+_LANES = _LanesType("Lanes")
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _DOUBLES)
+
+
+def padded(values: Floats, fill: float | None = None) -> Floats:
+    """`values` lengthened to a whole number of lanes, with `fill` or else with the last value."""
+    return np.concatenate([values, np.full(-len(values) % WIDTH, values[-1] if fill is None else fill)])
+
+
+def _spread(context: Any, builder: Any, value: Any, numba_type: Any) -> Any:
+    if numba_type == _LANES:
+        return value
+    number = context.cast(builder, value, numba_type, types.float64)
+    first = builder.insert_element(_DOUBLES(ir.Undefined), number, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, _INDICES([0] * WIDTH))
+
+
+def _lanewise(emit: Callable[..., Any], *arguments: Any, result: Any = _LANES) -> Any:
+    """The typing and code of an intrinsic whose arguments are lanes, or numbers to be spread."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pairs = zip(values, signature.args, strict=True)
+        return emit(builder, *(_spread(context, builder, *pair) for pair in pairs))
+
+    return result(*arguments), generate
+
+
+def _llvm(name: str) -> Callable[..., Any]:
+    def emit(builder: Any, *values: Any) -> Any:
+        signature = ir.FunctionType(_DOUBLES, [_DOUBLES] * len(values))
+        function = cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.v{WIDTH}f64")
+        return builder.call(function, values)
+
+    return emit
+
+
+def _overload_binary(instruction: str, *operations: Any) -> None:
+    @intrinsic
+    def apply(_: Any, left: Any, right: Any) -> Any:
+        return _lanewise(lambda builder, a, b: getattr(builder, instruction)(a, b), left, right)
+
+    def choose(left, right):  # type: ignore[no-untyped-def]  # Numba compares this with the lambda
+        return (lambda left, right: apply(left, right)) if _LANES in (left, right) else None
+
+    for operation in operations:
+        overload(operation, jit_options={"forceinline": True})(choose)
+
+
+def _overload_unary(emit: Callable[..., Any], operation: Any) -> None:
+    @intrinsic
+    def apply(_: Any, value: Any) -> Any:
+        return _lanewise(emit, value)
+
+    def choose(value):  # type: ignore[no-untyped-def]
+        return (lambda value: apply(value)) if value == _LANES else None
+
+    overload(operation, jit_options={"forceinline": True})(choose)
+
+
+_overload_binary("fadd", operator.add, operator.iadd)
+_overload_binary("fsub", operator.sub, operator.isub)
+_overload_binary("fmul", operator.mul, operator.imul)
+_overload_binary("fdiv", operator.truediv, operator.itruediv)
+_overload_unary(lambda builder, value: builder.fneg(value), operator.neg)
+_overload_unary(_llvm("fabs"), abs)
+
+
+def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    start = values[0]
+    if isinstance(signature.args[0], types.Array):
+        start = context.make_array(signature.args[0])(context, builder, start).data
+    return builder.bitcast(builder.gep(start, [values[1]]), _DOUBLES.as_pointer())
+
+
+def _holds_doubles(source: Any) -> bool:
+    return source.dtype == types.float64 and getattr(source, "layout", "C") == "C"
+
+
+@intrinsic
+def load(_: Any, source: Any, index: Any) -> Any:
+    """Eight values from flat position `index` of a contiguous array or a pointer, unchecked."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, signature, values), align=8)
+
+    return (_LANES(source, types.intp), generate) if _holds_doubles(source) else None
+
+
+@intrinsic
+def store(_: Any, target: Any, index: Any, value: Any) -> Any:
+    """The reverse of `load`."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        builder.store(values[2], _address(context, builder, signature, values), align=8)
+
+    return (types.void(target, types.intp, _LANES), generate) if _holds_doubles(target) else None
+
+
+@intrinsic
+def spread(_: Any, value: Any) -> Any:
+    """A number in every lane."""
+    return _lanewise(lambda builder, lanes: lanes, value)
+
+
+@intrinsic
+def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
+    """a b + c, in one instruction where the CPU has it."""
+    return _lanewise(_llvm("fmuladd"), a, b, c)
+
+
+@intrinsic
+def where_less(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+    """`then` in the lanes where a < b, `otherwise` in the rest, those with NaN included."""
+
+    def emit(builder: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", a, b), then, otherwise)
+
+    return _lanewise(emit, a, b, then, otherwise)
+
+
+@intrinsic
+def any_less(_: Any, a: Any, b: Any) -> Any:
+    """Whether a < b in any lane."""
+
+    def emit(builder: Any, a: Any, b: Any) -> Any:
+        mask = builder.bitcast(builder.fcmp_ordered("<", a, b), ir.IntType(WIDTH))
+        return builder.icmp_unsigned("!=", mask, mask.type(0))
+
+    return _lanewise(emit, a, b, result=types.boolean)
+
+
+@intrinsic
+def total(_: Any, value: Any) -> Any:
+    """The sum of the lanes, in an order that is the same on every CPU."""
+
+    def emit(builder: Any, lanes: Any) -> Any:
+        for half in (4, 2, 1):
+            partners = _INDICES([index ^ half for index in range(WIDTH)])
+            lanes = builder.fadd(lanes, builder.shuffle_vector(lanes, lanes, partners))
+        return builder.extract_element(lanes, ir.IntType(32)(0))
+
+    return _lanewise(emit, value, result=types.float64)
+
+
+@intrinsic
+def _low_bits_as_exponent(_: Any, value: Any) -> Any:
+    def emit(builder: Any, lanes: Any) -> Any:
+        return builder.bitcast(builder.shl(builder.bitcast(lanes, _WORDS), _WORDS([52] * WIDTH)), _DOUBLES)
+
+    return _lanewise(emit, value)
+
+
+@step
+def at_most(value: Lanes, limit: Lanes) -> Lanes:
+    """The smaller of the two; NaN in `value` stays."""
+    return where_less(limit, value, limit, value)
+
+
+@step
+def at_least(value: Lanes, limit: Lanes) -> Lanes:
+    """The larger of the two; NaN in `value` stays."""
+    return where_less(value, limit, limit, value)
+
+
+_ROUNDER = 1.5 * 2.0**52 + 1023  # adding it rounds to a whole number and leaves that, biased, in the low bits
+_LN2_HIGH = float.fromhex("0x1.62e42fee00000p-1")  # short enough for its multiples to be exact
+_LN2_LOW = float.fromhex("0x1.a39ef35793c76p-33")
+_TAYLOR = tuple(1 / math.factorial(order) for order in range(14))
+
+
+@step
+def exp(x: Lanes) -> Lanes:
+    """e^x within 2 ulp; 0 below -708.8 and inf above 709.4."""
+    x = at_least(at_most(x, 710.0), -709.0)
+    rounded = fma(x, 1 / math.log(2), _ROUNDER)
+    twos = rounded - _ROUNDER
+    r = fma(twos, -_LN2_LOW, fma(twos, -_LN2_HIGH, x))
+    c, r2 = _TAYLOR, r * r
+    # Two interleaved Horner chains halve the wait on each multiplication.
+    even = fma(fma(fma(fma(fma(c[12], r2, c[10]), r2, c[8]), r2, c[6]), r2, c[4]), r2, c[2])
+    odd = fma(fma(fma(fma(fma(c[13], r2, c[11]), r2, c[9]), r2, c[7]), r2, c[5]), r2, c[3])
+    return (fma(fma(odd, r, even), r2, r) + 1.0) * _low_bits_as_exponent(rounded)

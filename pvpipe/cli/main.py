@@ -1,0 +1,51 @@
+"""The `pvpipe` command. Each subcommand's file is imported only when it runs, to keep start-up short."""
+
+import sys
+from importlib import import_module
+
+import click
+
+from pvpipe import __version__
+from pvpipe.base.errors import InputError, unknown_name
+
+# Each is the function `command` in the file of the same name.
+COMMANDS = {
+    "fit": "Fit a diode model to I-V curves.",
+    "inspect": "Show how a file would be read, without fitting.",
+    "certify": "Prove a lower bound on a curve's residual RMSE.",
+    "datasheet": "Find De Soto parameters from a datasheet.",
+    "predict": "Give curves and key points at any irradiance and temperature.",
+    "joint": "Fit one parameter set to many irradiances and temperatures.",
+    "init": "Write a study folder.",
+    "list": "List the algorithms, datasets or studies.",
+    "check": "Test your own algorithm for budget, bounds and repeatability.",
+    "audit": "Check published figures against the data.",
+}
+BAD_INPUT = 2
+
+
+class _LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        if cmd_name not in COMMANDS:
+            raise unknown_name("command", cmd_name, COMMANDS)
+        return import_module(f"pvpipe.cli.{cmd_name}").command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            print(f"pvpipe: {error}", file=sys.stderr)
+            ctx.exit(BAD_INPUT)
+
+
+@click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="pvpipe")
+def main() -> None:
+    """Diode-model parameters of solar cells and modules."""

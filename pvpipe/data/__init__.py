@@ -1,0 +1,1 @@
+"""Curves and datasheets: the types, the catalogue and the file reader."""

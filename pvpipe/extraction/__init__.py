@@ -1,0 +1,1 @@
+"""Solvers that use the model's structure, their uncertainty, and lower bounds."""

@@ -1,0 +1,1 @@
+"""What an optimiser sees: a box, a compiled objective, a budget and a trace."""

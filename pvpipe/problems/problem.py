@@ -1,0 +1,191 @@
+"""One run's view of a task: the box, the objective, the budget and the trace.
+
+The problem, not the algorithm, keeps the score. So an algorithm cannot overspend, and cannot report
+a point that it did not evaluate. Every function here works from plain Python and from compiled code.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from llvmlite import ir
+from numba.core import types
+from numba.extending import intrinsic
+
+from pvpipe.base.compiled import Floats, Integers, step
+
+_DOUBLES = types.CPointer(types.float64)
+OBJECTIVE_SIGNATURE = types.void(_DOUBLES, _DOUBLES, types.intp, types.intp, _DOUBLES)
+"""objective(data, points, count, dimensions, values), with the points row after row."""
+
+TRACE_RESOLUTION = 1.01  # improvements less than 1 % of the evaluations apart are merged into the last
+_USED, _OUTSIDE, _TRACED, _NEXT_ENTRY = range(4)
+
+
+class Problem(NamedTuple):
+    """Algorithms read the first five fields and write none."""
+
+    lower: Floats
+    upper: Floats
+    best: Floats  # the best point so far; it changes as soon as a better one is evaluated
+    budget: int  # evaluations
+    iterations: int  # T: how many of the algorithm's iterations the budget pays for
+    start_cost: int  # evaluations before the first iteration
+    iteration_cost: int
+    objective: int  # the address of a function with OBJECTIVE_SIGNATURE, so algorithms compile only once
+    data: Floats
+    counters: Integers
+    scores: Floats  # the best value, and room for the value being computed
+    trace_evaluations: Integers
+    trace_values: Floats
+
+
+def new_problem(
+    lower: Floats,
+    upper: Floats,
+    objective: int,
+    data: Floats,
+    budget: int,
+    start_cost: int = 0,
+    iteration_cost: int = 1,
+) -> Problem:
+    trace_length = int(math.log(budget) / math.log(TRACE_RESOLUTION)) + 2
+    return Problem(
+        lower=np.array(lower, dtype=float),
+        upper=np.array(upper, dtype=float),
+        best=np.array(lower, dtype=float),
+        budget=int(budget),
+        iterations=max(1, math.ceil((budget - start_cost) / iteration_cost)),
+        start_cost=int(start_cost),
+        iteration_cost=int(iteration_cost),
+        objective=objective,
+        data=_aligned_copy(data),
+        counters=np.zeros(4, dtype=np.int64),
+        scores=np.full(2, math.inf),
+        trace_evaluations=np.empty(trace_length, dtype=np.int64),
+        trace_values=np.empty(trace_length),
+    )
+
+
+def _aligned_copy(data: Floats) -> Floats:
+    """A copy that starts on a cache line, so that no vector load straddles two."""
+    room = np.empty(len(data) + 8)
+    start = -room.ctypes.data % 64 // 8
+    room[start : start + len(data)] = data
+    return room[start : start + len(data)]
+
+
+def trace(problem: Problem) -> tuple[Integers, Floats]:
+    """The evaluation count and the best value at each improvement."""
+    length = problem.counters[_TRACED]
+    return problem.trace_evaluations[:length].copy(), problem.trace_values[:length].copy()
+
+
+def evaluations_outside(problem: Problem) -> int:
+    """How many points lay outside the box. Each cost an evaluation and scored +inf."""
+    return int(problem.counters[_OUTSIDE])
+
+
+@step
+def evaluations(problem: Problem) -> int:
+    """The evaluations used so far."""
+    return problem.counters[_USED]
+
+
+@step
+def exhausted(problem: Problem) -> bool:
+    return problem.counters[_USED] >= problem.budget
+
+
+@step
+def best_value(problem: Problem) -> float:
+    return problem.scores[0]
+
+
+@step
+def iteration(problem: Problem) -> int:
+    """t, from 1 to T: the iteration that the next evaluation belongs to."""
+    done = max(0, problem.counters[_USED] - problem.start_cost) // problem.iteration_cost
+    return min(done + 1, problem.iterations)
+
+
+@step
+def progress(problem: Problem) -> float:
+    """t / T."""
+    return iteration(problem) / problem.iterations
+
+
+@step
+def spend(problem: Problem, cost: int) -> bool:
+    """Charge for work done on the data outside `evaluate`. If the budget cannot pay, charge nothing."""
+    affordable = 0 <= cost <= problem.budget - problem.counters[_USED]
+    if affordable:
+        problem.counters[_USED] += cost
+    return affordable
+
+
+@step
+def evaluate(problem: Problem, point: Floats) -> float:
+    """The objective at `point`: +inf if that is not finite, lies outside the box or is over budget."""
+    if len(point) != len(problem.lower):
+        raise ValueError("the point's length is not that of the problem's box")
+    if exhausted(problem):
+        return math.inf
+    call_objective(problem.objective, problem.data, point, 1, len(point), problem.scores[1:])
+    return _record(problem, point, problem.scores[1])
+
+
+@step
+def evaluate_all(problem: Problem, points: Floats, values: Floats) -> None:
+    """`evaluate` each row of `points` into `values`, in order. Faster, since evaluations overlap."""
+    if points.shape[1] != len(problem.lower) or len(values) < len(points):
+        raise ValueError("points must have a column for each of the box's, and values a place for each row")
+    count = min(len(points), problem.budget - problem.counters[_USED])
+    call_objective(problem.objective, problem.data, points, count, points.shape[1], values)
+    for i in range(count):
+        values[i] = _record(problem, points[i], values[i])
+    for i in range(count, len(points)):
+        values[i] = math.inf
+
+
+@step
+def _record(problem: Problem, point: Floats, value: float) -> float:
+    counters = problem.counters
+    counters[_USED] += 1
+    inside = True
+    for j in range(len(point)):
+        inside &= (problem.lower[j] <= point[j]) & (point[j] <= problem.upper[j])
+    if not inside:
+        counters[_OUTSIDE] += 1
+        return math.inf
+    if not abs(value) < math.inf:
+        value = math.inf
+    if value < problem.scores[0] or counters[_TRACED] == 0:
+        problem.scores[0] = value
+        for j in range(len(point)):
+            problem.best[j] = point[j]
+        if counters[_USED] > counters[_NEXT_ENTRY]:
+            counters[_NEXT_ENTRY] = int(counters[_USED] * TRACE_RESOLUTION)
+            counters[_TRACED] += 1
+        problem.trace_evaluations[counters[_TRACED] - 1] = counters[_USED]
+        problem.trace_values[counters[_TRACED] - 1] = value
+    return value
+
+
+@intrinsic
+def call_objective(
+    _: Any, address: Any, data: Any, points: Any, count: Any, dimensions: Any, values: Any
+) -> Any:
+    """Call the objective at `address`, uncounted. The three arrays must be contiguous doubles."""
+    if not all(array.dtype == types.float64 and array.layout == "C" for array in (data, points, values)):
+        return None
+
+    def generate(context: Any, builder: Any, signature: Any, given: Any) -> None:
+        arguments = [
+            context.make_array(kind)(context, builder, value).data if isinstance(kind, types.Array) else value
+            for kind, value in zip(signature.args[1:], given[1:], strict=True)
+        ]
+        function = ir.FunctionType(ir.VoidType(), [argument.type for argument in arguments])
+        builder.call(builder.inttoptr(given[0], function.as_pointer()), arguments)
+
+    return types.void(types.intp, data, points, types.intp, types.intp, values), generate

@@ -1,0 +1,1 @@
+"""Figures, table exports and the HTML page."""
