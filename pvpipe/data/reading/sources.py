@@ -1,0 +1,74 @@
+"""From what a user types (files, folders, patterns) to the files meant."""
+
+import glob
+import os
+import re
+from collections.abc import Iterable
+from difflib import get_close_matches
+from pathlib import Path
+
+from pvpipe.base.errors import InputError
+
+CURVE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".asc", ".prn", ".iv", ".xlsx", ".xlsm", ".parquet")
+_NOT_DATA = (".", "~$")  # hidden files, and the lock file of an open workbook
+
+
+def expand_sources(patterns: Iterable[str | os.PathLike[str]]) -> list[Path]:
+    """Each file once, in the order given. A folder stands for the curve files directly in it."""
+    files: dict[str, Path] = {}
+    for pattern in patterns:
+        for file in _expand(os.path.expanduser(pattern)):
+            files.setdefault(os.path.abspath(file), file)
+    return list(files.values())
+
+
+def missing_file(path: Path) -> InputError:
+    """The error for a file that is not there, with the nearest name that is."""
+    nearest = _nearest_path(path)
+    return InputError(f"{path}: no such file." + (f" Did you mean {str(nearest)!r}?" if nearest else ""))
+
+
+def _expand(pattern: str) -> list[Path]:
+    if not pattern:
+        raise InputError("a file name is empty")
+    path = Path(pattern)
+    if os.path.isdir(path):
+        found = _data_files(child for child in _children(path) if child.suffix.lower() in CURVE_SUFFIXES)
+        if not found:
+            raise InputError(f"{path}: the folder has no file that ends in {', '.join(CURVE_SUFFIXES)}")
+        return found
+    if os.path.exists(path):  # before any globbing, as real names hold brackets: "cell [2].csv"
+        return [path]
+    if not re.search(r"[*?[]", pattern):
+        raise missing_file(path)
+    found = _data_files(map(Path, glob.glob(pattern, recursive=True)))
+    if not found:
+        raise InputError(f"{pattern}: no file matches")
+    return found
+
+
+def _data_files(paths: Iterable[Path]) -> list[Path]:
+    files = (path for path in paths if os.path.isfile(path) and not path.name.startswith(_NOT_DATA))
+    return sorted(files, key=_natural_order)
+
+
+def _natural_order(path: Path) -> tuple[list[int | str], str]:
+    """cell2 before cell10."""
+    parts = re.split(r"(\d+)", str(path).lower())
+    return [int(part) if index % 2 else part for index, part in enumerate(parts)], str(path)
+
+
+def _children(folder: Path) -> list[Path]:
+    try:
+        return list(folder.iterdir())
+    except (OSError, ValueError):
+        return []
+
+
+def _nearest_path(path: Path) -> Path | None:
+    if os.path.exists(path):
+        return path
+    folder = _nearest_path(path.parent) if path.parent != path else None
+    siblings = {child.name.lower(): child for child in _children(folder)} if folder else {}
+    nearest = get_close_matches(path.name.lower(), siblings, n=1, cutoff=0.6)
+    return siblings[nearest[0]] if nearest else None
