@@ -18,7 +18,7 @@ rtc_france:
 photowatt_pwp201:
   source: >-
     Photowatt-PWP201 polycrystalline module, measured by Easwarakhanthan et al. (1986). Points from
-    Table 10 of Xiong et al. (2018), and that paper's bounds.
+    Table 10 of Xiong et al. (2018), bounds from its Table 1.
   cells_in_series: 36
   temperature: 45
   irradiance: 1000
@@ -33,7 +33,8 @@ photowatt_pwp201:
 stm6_40_36:
   source: >-
     Schutten STM6-40/36 monocrystalline module. The 18 points of Table 12 of Abd Elaziz and Oliva (2018),
-    with the short-circuit and open-circuit points given in that paper's text.
+    with the short-circuit and open-circuit points given in that paper's text. It prints no bounds
+    for this module, so these are ours.
   cells_in_series: 36
   temperature: 51
   bounds:
@@ -48,6 +49,7 @@ s75_200:
     source: >-
       Simulated Shell S75 module: the single-diode parameters of Table 14 of Abd Elaziz and Oliva (2018),
       with Gaussian current noise whose deviation is the RMSE printed there. The paper prints no points.
+    Bounds from its section 5.2.6.
     simulated: true
     device: s75
     cells_in_series: 36
@@ -80,3 +82,77 @@ s75_1000:
   <<: *s75
   irradiance: 1000
   bounds: {<<: *s75_bounds, photocurrent: [0, 9.4]}
+
+# Table 13's bounds are for one cell. Eq. 19 takes currents times Np, and resistances times Ns / Np.
+emz:
+  source: >-
+    Simulated string of the EMZ power station: IWOA's parameters in Table 15 of Xiong et al. (2018), with
+    Gaussian current noise whose deviation is the RMSE printed there. The paper prints no points.
+    Bounds from its Table 13.
+  simulated: true
+  cells_in_series: 324
+  strings_in_parallel: 4
+  temperature: 21
+  irradiance: 670
+  bounds:
+    photocurrent: [0, 40]
+    saturation_current: [0, 2.0e-4]
+    resistance_series: [0, 162]
+    resistance_shunt: [0, 8.1e+7]
+    n: [1, 50]
+  search_units: {photocurrent: 4, saturation_current: 4.0e-6, resistance_series: 81, resistance_shunt: 8.1e+7}
+
+yl:
+  source: >-
+    Simulated string of the YL power station: IWOA's parameters in Table 17 of Xiong et al. (2018), with
+    Gaussian current noise whose deviation is the RMSE printed there. The paper prints no points.
+    Bounds from its Table 13.
+  simulated: true
+  cells_in_series: 220
+  strings_in_parallel: 6
+  temperature: 23
+  irradiance: 750
+  bounds:
+    photocurrent: [0, 60]
+    saturation_current: [0, 3.0e-4]
+    resistance_series: [0, 73.33333333333333]
+    resistance_shunt: [0, 36666666.666666664]
+    n: [1, 50]
+  search_units:
+    photocurrent: 6
+    saturation_current: 6.0e-6
+    resistance_series: 36.666666666666664
+    resistance_shunt: 36666666.666666664
+
+titan_366:
+  <<: &titan
+    source: >-
+      Simulated TITAN-12-50 module: a double-diode curve through IAOA's key points in Table 4 of
+      Abbassi et al. (2022), with Gaussian current noise of 0.1 % of Isc. The paper prints neither points
+      nor bounds; these bounds hold every parameter in that table.
+    simulated: true
+    device: titan
+    cells_in_series: 36
+    bounds:
+      photocurrent: [0, 4]
+      saturation_current: [0, 2.5e-4]
+      resistance_series: [0, 1]
+      resistance_shunt: [0, 500]
+      n: [1, 2]
+  temperature: 18
+  irradiance: 366
+
+titan_567:
+  <<: *titan
+  temperature: 20.43
+  irradiance: 566.7
+
+titan_745:
+  <<: *titan
+  temperature: 22.10
+  irradiance: 745.2
+
+titan_902:
+  <<: *titan
+  temperature: 23.87
+  irradiance: 902
