@@ -1,0 +1,118 @@
+"""Friedman's test with problems as blocks, and its post-hoc tests, after Demšar (2006)."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scikit_posthocs import posthoc_nemenyi_friedman, posthoc_siegel_friedman
+from scipy import stats
+
+from pvpipe.analysis.rank_tests import LEVEL, with_results
+from pvpipe.analysis.ties import merge_ties
+
+
+@dataclass(frozen=True)
+class Friedman:
+    chi_square: float  # corrected for ties
+    p_value: float
+    iman_davenport: float  # infinite if every problem gives the same ranking
+    p_iman_davenport: float
+    critical_difference: float  # Nemenyi's, in mean rank
+
+    @property
+    def significant(self) -> bool:
+        """Both must reject: with few problems Iman and Davenport's test alone rejects too often."""
+        return max(self.p_value, self.p_iman_davenport) < LEVEL
+
+
+def complete_block(medians: pd.DataFrame) -> pd.DataFrame:
+    """The largest part without gaps: one problem's algorithms, or those common to all, wherever all ran."""
+    ran = medians.notna()
+    candidates = [ran.all(), *(row for _, row in ran.drop_duplicates().iterrows())]
+    blocks = [medians.loc[:, chosen].dropna() for chosen in candidates if chosen.any()]
+    return max(blocks, key=lambda block: (block.shape[1] > 1, len(block) > 1, block.size))
+
+
+def rank_matrix(medians: pd.DataFrame, floors: Mapping[str, float]) -> pd.DataFrame:
+    """Ranks within each problem, 1 the best. Ties share their mean rank, and gaps stay gaps."""
+    merged = [merge_ties(row, floors[problem]) for problem, row in medians.iterrows()]
+    return pd.DataFrame(merged, index=medians.index, columns=medians.columns).rank(axis=1)
+
+
+def why_untestable(ranks: pd.DataFrame) -> str | None:
+    """A sentence, if Friedman's test cannot be made on these ranks."""
+    if len(ranks) < 2:
+        return "Friedman's test needs at least two problems that the algorithms share, so it was not made."
+    if ranks.shape[1] < 3:
+        return "Friedman's test needs at least three algorithms; for two, the signed-rank test stands in."
+    if (ranks.nunique(axis=1) == 1).all():
+        return "All algorithms tie on every problem, so Friedman's test has nothing to rank."
+    return None
+
+
+def friedman_test(ranks: pd.DataFrame) -> Friedman:
+    blocks, count = ranks.shape
+    values = ranks.to_numpy()
+    chi_square, p_value = stats.friedmanchisquare(*values.T)
+    if (values == values[0]).all():
+        # F is infinite, which would give p = 0. This is the chance that shuffled rankings all agree.
+        orders = math.factorial(count) // math.prod(map(math.factorial, ranks.iloc[0].value_counts()))
+        f_statistic, p_of_f = math.inf, math.exp((1 - blocks) * math.log(orders))
+    else:
+        f_statistic = (blocks - 1) * chi_square / (blocks * (count - 1) - chi_square)
+        p_of_f = stats.f.sf(f_statistic, count - 1, (count - 1) * (blocks - 1))
+    studentised = stats.studentized_range.ppf(1 - LEVEL, count, math.inf)
+    critical = studentised * math.sqrt(count * (count + 1) / (12 * blocks))
+    return Friedman(*map(float, (chi_square, p_value, f_statistic, p_of_f, critical)))
+
+
+def mean_ranks(ranks: pd.DataFrame) -> pd.DataFrame:
+    """Best first. `first_places` counts the problems on which no other algorithm ranks higher."""
+    table = pd.DataFrame(
+        {"mean_rank": ranks.mean(), "first_places": ranks.eq(ranks.min(axis=1), axis=0).sum()}
+    )
+    return table.sort_values("mean_rank", kind="stable").rename_axis("algorithm").reset_index()
+
+
+def nemenyi_table(ranks: pd.DataFrame, test: Friedman) -> pd.DataFrame:
+    """Every pair, with the better mean rank first."""
+    means = ranks.mean().sort_values(kind="stable")
+    p_values = posthoc_nemenyi_friedman(ranks[means.index].to_numpy()).to_numpy()
+    first, second = np.triu_indices(len(means), 1)
+    return pd.DataFrame(
+        {
+            "algorithm": means.index[first],
+            "rival": means.index[second],
+            "rank_difference": means.to_numpy()[second] - means.to_numpy()[first],
+            "p_nemenyi": p_values[first, second],
+            "significant": (p_values[first, second] < LEVEL) & test.significant,
+        }
+    )
+
+
+def reference_table(ranks: pd.DataFrame, test: Friedman, reference: str) -> pd.DataFrame:
+    """The z-test of each rival's mean rank against the reference's, with Holm's correction."""
+    p_values = posthoc_siegel_friedman(ranks.to_numpy()).to_numpy()[ranks.columns.get_loc(reference)]
+    table = pd.DataFrame(
+        {
+            "reference": reference,
+            "algorithm": ranks.columns,
+            "rank_difference": (ranks.mean() - ranks[reference].mean()).to_numpy(),
+            "p_value": p_values,
+        }
+    )
+    table = table[table.algorithm != reference].sort_values("rank_difference", kind="stable")
+    return with_results(table, table.rank_difference > 0, test.significant)
+
+
+def indistinct_spans(ordered_ranks: list[float], test: Friedman) -> list[tuple[int, int]]:
+    """The first and last place of each longest stretch of algorithms that Nemenyi's test cannot part."""
+    reach = test.critical_difference if test.significant else math.inf
+    spans: list[tuple[int, int]] = []
+    for first, rank in enumerate(ordered_ranks):
+        last = int(np.searchsorted(ordered_ranks, rank + reach, side="right")) - 1
+        if last > first and (not spans or last > spans[-1][1]):
+            spans.append((first, last))
+    return spans

@@ -1,0 +1,123 @@
+"""Wilcoxon's two tests of a reference against its rivals, with Holm's correction. Lower values are better."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+from scipy import stats
+
+from pvpipe.analysis.ties import merge_ties
+
+LEVEL = 0.05
+RESULTS = ("win", "tie", "loss")  # of the reference
+_LARGEST_EXACT_SAMPLE = 8  # SciPy's own limit
+
+
+def holm(p_values: ArrayLike) -> NDArray[np.float64]:
+    """Holm's step-down adjusted p-values."""
+    given = np.asarray(p_values, dtype=float)
+    order = np.argsort(given)
+    adjusted = np.empty_like(given)
+    adjusted[order] = np.maximum.accumulate(given[order] * np.arange(len(given), 0, -1))
+    return np.minimum(adjusted, 1.0)
+
+
+def rank_sum(first: ArrayLike, second: ArrayLike, floor: float = 0.0) -> tuple[float, float]:
+    """The two-sided p-value, and Vargha and Delaney's A: the chance that `first` is lower, ties as half."""
+    count, other_count = np.size(first), np.size(second)
+    ranks = stats.rankdata(merge_ties(np.concatenate([np.ravel(first), np.ravel(second)]), floor))
+    effect = float(ranks[count:].sum() - other_count * (other_count + 1) / 2) / (count * other_count)
+    if effect == 0.5:
+        return 1.0, effect
+    if min(count, other_count) <= _LARGEST_EXACT_SAMPLE:
+        return _exact_rank_sum(ranks, min(ranks[:count], ranks[count:], key=len)), effect
+    return float(stats.mannwhitneyu(ranks[:count], ranks[count:], method="asymptotic").pvalue), effect
+
+
+def _exact_rank_sum(ranks: NDArray[np.float64], sample: NDArray[np.float64]) -> float:
+    """The permutation p-value, ties included.
+
+    With ties SciPy either approximates, which calls [0, 0, 0] against [1, 1, 1] significant, or lists
+    every permutation, which is slow. This counts them by their doubled rank sum.
+    """
+    ways = np.zeros((len(sample) + 1, 2 * len(ranks) * len(sample) + 1))
+    ways[0, 0] = 1
+    for rank in (2 * ranks).astype(int):
+        ways[1:, rank:] += ways[:-1, :-rank].copy()
+    return _two_sided(ways[-1], int(2 * sample.sum()))
+
+
+def signed_rank(differences: ArrayLike) -> tuple[float, float, float]:
+    """The exact two-sided p-value and the rank sums of the positive and negative differences; zeros drop."""
+    given = np.asarray(differences, dtype=float)
+    given = given[given != 0]
+    ranks = stats.rankdata(merge_ties(np.abs(given)))
+    chances = np.zeros(int(2 * ranks.sum()) + 1)  # of each doubled rank sum, as above
+    chances[0] = 1
+    for rank in (2 * ranks).astype(int):
+        chances = (chances + np.roll(chances, rank)) / 2
+    positive, negative = float(ranks[given > 0].sum()), float(ranks[given < 0].sum())
+    return _two_sided(chances, int(2 * positive)), positive, negative
+
+
+def _two_sided(weights: NDArray[np.float64], observed: int) -> float:
+    return min(1.0, float(2 * min(weights[: observed + 1].sum(), weights[observed:].sum()) / weights.sum()))
+
+
+def rank_sum_table(runs: pd.DataFrame, reference: str, floors: Mapping[str, float]) -> pd.DataFrame:
+    """The reference against each rival on each problem that both ran. The whole table is one family."""
+    rows = []
+    for problem, of_problem in runs[["problem", "algorithm", "best"]].groupby("problem", sort=False):
+        samples = {label: best.to_numpy() for label, best in of_problem.groupby("algorithm", sort=False).best}
+        if (ours := samples.pop(reference, None)) is not None:
+            rows += [
+                (problem, reference, rival, len(theirs), *rank_sum(ours, theirs, floors[problem]))
+                for rival, theirs in samples.items()
+            ]
+    table = pd.DataFrame(rows, columns=["problem", "reference", "algorithm", "runs", "p_value", "a12"])
+    return with_results(table, table.a12 > 0.5)
+
+
+def signed_rank_table(medians: pd.DataFrame, reference: str, floors: Mapping[str, float]) -> pd.DataFrame:
+    """The reference against each rival over the problems that both ran, from `median_matrix`."""
+    rows = []
+    for rival in medians.columns.drop(reference):
+        shared = medians[[reference, rival]].dropna()
+        if len(shared):
+            leads = [_relative_lead(ours, theirs, floors[name]) for name, ours, theirs in shared.itertuples()]
+            p_value, ahead, behind = signed_rank(leads)
+            effect = (ahead - behind) / (ahead + behind) if ahead + behind else 0.0
+            rows.append((reference, rival, len(shared), ahead, behind, effect, p_value))
+    columns = ["reference", "algorithm", "problems", "r_plus", "r_minus", "rank_biserial", "p_value"]
+    table = pd.DataFrame(rows, columns=columns)
+    return with_results(table, table.rank_biserial > 0)
+
+
+def _relative_lead(ours: float, theirs: float, floor: float) -> float:
+    """From -1 to 1, so that no problem counts for more because of its unit."""
+    ours, theirs = merge_ties([ours, theirs], floor).tolist()
+    if ours == theirs:
+        return 0.0
+    size = abs(ours) + abs(theirs)
+    return (theirs - ours) / size if math.isfinite(size) else math.copysign(1.0, theirs - ours)
+
+
+def with_results(table: pd.DataFrame, ahead: ArrayLike, allowed: bool = True) -> pd.DataFrame:
+    """Add `p_holm` and the reference's `result` to a table of `p_value`s. All tie unless `allowed`."""
+    adjusted = holm(table.p_value)
+    decided = (adjusted < LEVEL) & allowed
+    return table.assign(p_holm=adjusted, result=np.where(decided, np.where(ahead, "win", "loss"), "tie"))
+
+
+def win_tie_loss(tests: pd.DataFrame) -> pd.DataFrame:
+    """On how many problems the reference wins, ties and loses against each rival, from `rank_sum_table`."""
+    flags = tests[["reference", "algorithm"]].assign(**{name: tests.result == name for name in RESULTS})
+    return flags.groupby(["reference", "algorithm"], sort=False).sum().reset_index()
+
+
+def too_few_runs(tests: pd.DataFrame) -> bool:
+    """Whether even samples that do not overlap could not pass Holm's correction in this table."""
+    runs = int(tests.runs.max())
+    return rank_sum(np.zeros(runs), np.ones(runs))[0] * len(tests) >= LEVEL

@@ -1,0 +1,40 @@
+"""What one problem's traces say: progress, success and the evaluations that a target costs."""
+
+import math
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Values = NDArray[np.float64]
+
+
+def values_at(traces: pd.DataFrame, evaluations: Values) -> Values:
+    """Each run's best value after each count of evaluations; +inf before its first entry."""
+    return np.array(
+        [
+            np.concatenate([[math.inf], best])[np.searchsorted(counts, evaluations, side="right")]
+            for counts, best in zip(traces.evaluations, traces.best, strict=True)
+        ]
+    )
+
+
+def hitting_times(traces: pd.DataFrame, thresholds: Values) -> Values:
+    """The evaluations after which each run was at or below each threshold; +inf if it never was."""
+    return np.array(
+        [
+            np.concatenate([counts, [math.inf]])[np.searchsorted(-best, -thresholds)]
+            for counts, best in zip(traces.evaluations, traces.best, strict=True)
+        ]
+    )
+
+
+def expected_evaluations(times: Values, spent: Values) -> float:
+    """The expected running time (ERT): evaluations up to success or the run's end, per success."""
+    successes = int(np.isfinite(times).sum())
+    return float(np.minimum(times, spent).sum()) / successes if successes else math.inf
+
+
+def share_reached(times: Values, evaluations: Values) -> Values:
+    """The run-time distribution: the share of hitting times at or below each count of evaluations."""
+    return np.searchsorted(np.sort(times, axis=None), evaluations, side="right") / times.size
