@@ -1,0 +1,11 @@
+"""Evaluations at the start and in each iteration, where an agent is not evaluated just once."""
+
+from typing import Any
+
+
+def twice_an_agent(settings: Any) -> tuple[int, int]:
+    return settings.population, 2 * settings.population
+
+
+def with_opposites(settings: Any) -> tuple[int, int]:
+    return 2 * settings.population, 2 * settings.population

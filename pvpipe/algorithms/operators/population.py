@@ -1,0 +1,100 @@
+"""A population, and the end of every move: confine, evaluate, select."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from pvpipe.algorithms.operators.box import confine, randomise
+from pvpipe.algorithms.operators.settings import OutOfBounds, Selection
+from pvpipe.base.compiled import Floats, kernel, step
+from pvpipe.problems.problem import Problem, evaluate, evaluate_all
+
+
+class Population(NamedTuple):
+    """A row an agent. A move writes `trials` and leaves `points` alone, so all agents see the same state."""
+
+    points: Floats
+    values: Floats
+    trials: Floats
+    trial_values: Floats
+
+
+@kernel
+def empty_population(problem: Problem, size: int) -> Population:
+    shape = (size, len(problem.lower))
+    return Population(np.zeros(shape), np.zeros(size), np.zeros(shape), np.zeros(size))
+
+
+@kernel
+def random_population(problem: Problem, rng: Generator, size: int) -> Population:
+    """`size` uniform points, evaluated. They are its first trials too."""
+    agents = empty_population(problem, size)
+    for i in range(size):
+        randomise(problem, rng, agents.trials[i])
+    evaluate_all(problem, agents.trials, agents.trial_values)
+    select(agents, Selection.REPLACE)
+    return agents
+
+
+@step
+def copy_point(source: Floats, target: Floats) -> None:
+    for j in range(len(source)):
+        target[j] = source[j]
+
+
+@step
+def accept(agents: Population, i: int) -> None:
+    """Move agent `i` to its trial."""
+    copy_point(agents.trials[i], agents.points[i])
+    agents.values[i] = agents.trial_values[i]
+
+
+@step
+def select(agents: Population, selection: Selection) -> None:
+    for i in range(len(agents.values)):
+        if selection == Selection.REPLACE or agents.trial_values[i] <= agents.values[i]:
+            accept(agents, i)
+
+
+@step
+def evaluate_trials(problem: Problem, rng: Generator, agents: Population, out_of_bounds: OutOfBounds) -> None:
+    for i in range(len(agents.values)):
+        confine(problem, rng, agents.trials[i], out_of_bounds)
+    evaluate_all(problem, agents.trials, agents.trial_values)
+
+
+@step
+def settle(
+    problem: Problem, rng: Generator, agents: Population, selection: Selection, out_of_bounds: OutOfBounds
+) -> None:
+    """Evaluate all the trials together, and move the agents to them."""
+    evaluate_trials(problem, rng, agents, out_of_bounds)
+    select(agents, selection)
+
+
+@step
+def settle_one(
+    problem: Problem,
+    rng: Generator,
+    agents: Population,
+    i: int,
+    selection: Selection,
+    out_of_bounds: OutOfBounds,
+) -> bool:
+    """`settle` agent `i` alone, so that the next agent sees the outcome. True if it improved."""
+    confine(problem, rng, agents.trials[i], out_of_bounds)
+    old, new = agents.values[i], evaluate(problem, agents.trials[i])
+    agents.trial_values[i] = new
+    if selection == Selection.REPLACE or new <= old:
+        accept(agents, i)
+    return new < old
+
+
+@step
+def mean_point(points: Floats, mean: Floats) -> None:
+    for j in range(len(mean)):
+        total = 0.0
+        for i in range(len(points)):
+            total += points[i, j]
+        mean[j] = total / len(points)

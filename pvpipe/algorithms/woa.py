@@ -1,0 +1,15 @@
+"""Whale optimisation (Mirjalili and Lewis 2016)."""
+
+from numpy.random import Generator
+
+from pvpipe.algorithms.contract import algorithm
+from pvpipe.algorithms.operators.population import random_population
+from pvpipe.algorithms.operators.whales import WhaleSettings, move_whales
+from pvpipe.problems.problem import Problem, exhausted
+
+
+@algorithm("woa")
+def woa(problem: Problem, rng: Generator, settings: WhaleSettings) -> None:
+    whales = random_population(problem, rng, settings.population)
+    while not exhausted(problem):
+        move_whales(problem, rng, whales, settings)
