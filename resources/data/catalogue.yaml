@@ -37,19 +37,27 @@ stm6_40_36:
     for this module, so these are ours.
   cells_in_series: 36
   temperature: 51
-  bounds:
+  bounds: &stm6_bounds
     photocurrent: [0, 2]
     saturation_current: [0, 5.0e-5]
     resistance_series: [0, 0.36]
     resistance_shunt: [0, 1000]
     n: [1, 1.6666666666666667]
 
+stm6_40_36_18:
+  source: >-
+    Schutten STM6-40/36: only the 18 points of Table 12 of Abd Elaziz and Oliva (2018), over which that
+    paper takes its errors. The bounds are ours.
+  cells_in_series: 36
+  temperature: 51
+  bounds: *stm6_bounds
+
 s75_200:
   <<: &s75
     source: >-
       Simulated Shell S75 module: the single-diode parameters of Table 14 of Abd Elaziz and Oliva (2018),
       with Gaussian current noise whose deviation is the RMSE printed there. The paper prints no points.
-    Bounds from its section 5.2.6.
+      Bounds from its section 5.2.6.
     simulated: true
     device: s75
     cells_in_series: 36

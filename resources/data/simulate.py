@@ -25,7 +25,8 @@ STATIONS = {
     "yl": (220, 6, 23, 2.5425, 0.6790e-6, 0.0103, 0.0032e6, 5.0713, 2.6025e-4),
 }
 
-# Abbassi et al. (2022), IAOA's column of Table 4. W/m², rounded: °C, (n1, n2), Isc (A), Voc (V), Imp (A), Vmp (V).
+# Abbassi et al. (2022), IAOA's column of Table 4.
+# W/m², rounded: °C, (n1, n2), Isc (A), Voc (V), Imp (A), Vmp (V).
 TITAN = {
     366: (18.0, (1.0, 1.0), 1.258, 13.40, 1.068, 10.720),
     567: (20.43, (1.4, 1.3), 1.909, 16.415, 1.681, 12.730),
@@ -36,7 +37,7 @@ TITAN_NOISE = 0.001  # of Isc
 
 
 def sampled(circuit: Circuit, points: int, noise: float, seed: int) -> str:
-    """CSV text of evenly spaced points from 0 V to Voc, with Gaussian current noise of deviation `noise` A."""
+    """CSV text of even steps from 0 V to Voc, with Gaussian current noise of deviation `noise` A."""
     voltage = np.linspace(0, circuit.key_points().v_oc, points).round(6)
     current = circuit.current(voltage) + np.random.default_rng(seed).normal(0, noise, points)
     rows = (f"{v:.6f},{i:.6f}\n" for v, i in zip(voltage, current, strict=True))
