@@ -9,7 +9,7 @@ import numpy as np
 
 from pvpipe.algorithms.contract import Algorithm
 from pvpipe.base.compiled import Floats, Integers
-from pvpipe.problems.problem import evaluations_outside, new_problem, trace
+from pvpipe.problems.problem import evaluations_outside, evaluations_used, new_problem, trace
 from pvpipe.problems.task import Task
 from pvpipe.problems.unit_space import UnitTask
 
@@ -54,7 +54,7 @@ def run(
     return Run(
         best=float(trace_values[-1]),
         point=searched.inner_point(problem.best) if isinstance(searched, UnitTask) else problem.best,
-        evaluations=int(problem.counters[0]),
+        evaluations=evaluations_used(problem),
         evaluations_outside=evaluations_outside(problem),
         trace_evaluations=trace_evaluations,
         trace_values=trace_values,

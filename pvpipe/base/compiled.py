@@ -73,7 +73,7 @@ def function_fingerprint(function: Any) -> str:
     function = getattr(function, "py_func", function)
     enclosed = [cell.cell_contents for cell in function.__closure__ or ()]
     return digest(
-        code_fingerprint(Path(function.__code__.co_filename), function.__qualname__.partition(".")[0]),
+        code_fingerprint(Path(function.__code__.co_filename), function.__qualname__.partition(".<")[0]),
         function.__qualname__,
         [function_fingerprint(each) if callable(each) else pickle.dumps(each) for each in enclosed],
     )

@@ -44,10 +44,10 @@ def source_of(path: Path) -> bytes:
 
 @cache
 def code_fingerprint(path: Path, name: str = WHOLE_FILE) -> str:
-    """The fingerprint of the top-level `name` in the file at `path`."""
+    """The fingerprint of the top-level `name`, or of `Class.method`, in the file at `path`."""
     seen: set[Symbol] = set()
     texts: set[tuple[str, str]] = set()
-    pending = [(path, name)]
+    pending = [(path, name), (path, "")]
     with _PARSING:
         while pending:
             symbol = pending.pop()
@@ -84,6 +84,8 @@ def _definition(path: Path, name: str) -> tuple[str, list[Symbol]]:
     for node in (node for statement in statements for node in ast.walk(statement)):
         if isinstance(node, ast.Name):
             reached.append((path, node.id))
+        elif "." in name and isinstance(node, ast.Attribute) and ast.unparse(node.value) == "self":
+            reached.append((path, f"{name.partition('.')[0]}.{node.attr}"))
         elif isinstance(node, ast.Import | ast.ImportFrom):
             reached += [symbol for _, symbol in _imported(path, node) if symbol]
         elif isinstance(node, ast.FunctionDef | ast.ClassDef):
@@ -107,6 +109,13 @@ def _parse(path: Path) -> _Module:
         elif names := _bound_names(statement):
             for name in names:
                 module.definitions[name].append(statement)
+            if isinstance(statement, ast.ClassDef):
+                for member in statement.body:
+                    for name in _bound_names(member):
+                        module.definitions[f"{statement.name}.{name}"] += [
+                            member,
+                            *map(ast.Expr, statement.bases),
+                        ]
         elif not _is_docstring(statement):
             module.effects.append(statement)
     return module

@@ -55,7 +55,7 @@ def new_problem(
         upper=np.array(upper, dtype=float),
         best=np.array(lower, dtype=float),
         budget=int(budget),
-        iterations=max(1, math.ceil((budget - start_cost) / iteration_cost)),
+        iterations=iterations_within(budget, start_cost, iteration_cost),
         start_cost=int(start_cost),
         iteration_cost=int(iteration_cost),
         objective=objective,
@@ -65,6 +65,11 @@ def new_problem(
         trace_evaluations=np.empty(trace_length, dtype=np.int64),
         trace_values=np.empty(trace_length),
     )
+
+
+def iterations_within(budget: int, start_cost: int, iteration_cost: int) -> int:
+    """T, counting a last iteration that the budget cuts short."""
+    return max(1, math.ceil((budget - start_cost) / iteration_cost))
 
 
 def _aligned_copy(data: Floats) -> Floats:
@@ -79,6 +84,10 @@ def trace(problem: Problem) -> tuple[Integers, Floats]:
     """The evaluation count and the best value at each improvement."""
     length = problem.counters[_TRACED]
     return problem.trace_evaluations[:length].copy(), problem.trace_values[:length].copy()
+
+
+def evaluations_used(problem: Problem) -> int:
+    return int(problem.counters[_USED])
 
 
 def evaluations_outside(problem: Problem) -> int:

@@ -1,0 +1,7 @@
+# A study given with --configfile stands alone: Snakemake would otherwise merge the default one into it.
+if not workflow.overwrite_configfiles:
+
+    configfile: f"{workflow.basedir}/config/config.yaml"
+
+
+include: "workflow/Snakefile"

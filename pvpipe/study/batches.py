@@ -1,0 +1,85 @@
+"""Packs fit jobs into cluster submissions.
+
+A fit job takes a fraction of a second and a submission costs several. Snakemake's own job groups would
+start a new Snakemake for each member. So a batch is one job: it reads a list of fit files, writes those
+that are missing, and leaves a copy of the list as its receipt.
+"""
+
+import math
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from pvpipe.base.fingerprint import digest
+from pvpipe.study.blocks import Block
+
+# Pessimistic costs, for a CPU without wide vectors. They size requests and nothing else.
+_SECONDS_A_POINT_AND_DIODE = {"residual": 2e-9, "current": 1e-8}
+_SECONDS_A_COORDINATE = 3e-8
+_SECONDS_A_PYTHON_EVALUATION = 5e-5
+_SECONDS_A_RUN = 1e-3
+_START_MINUTES = 5  # importing from a network disk, and compiling with a cold cache
+_SAFETY = 3
+_PROCESS_MB = 1200  # three nested Snakemake processes, and the compiler
+_MB_A_RUN = 0.05  # its trace, while its block is written
+
+
+def estimated_seconds(block: Block) -> float:
+    contest, problem = block.contest, block.contest.problem
+    dimensions = len(problem.task.lower)
+    evaluation = dimensions * _SECONDS_A_COORDINATE
+    if problem.objective in _SECONDS_A_POINT_AND_DIODE:
+        diodes = (dimensions - 3) // 2
+        evaluation += len(problem.facts["voltage"]) * diodes * _SECONDS_A_POINT_AND_DIODE[problem.objective]
+    if not contest.algorithm.uses_model and not hasattr(contest.algorithm.function, "py_func"):
+        evaluation += _SECONDS_A_PYTHON_EVALUATION
+    return len(block.seeds) * (contest.budget * evaluation + _SECONDS_A_RUN)
+
+
+def pack(blocks: Sequence[Block], minutes: float) -> dict[str, list[str]]:
+    """The paths of `blocks` by batch. A batch's name holds its size, so that any process can size its request."""
+    batches = {}
+    # One algorithm's blocks stay together, so that few submissions compile it.
+    for members in _split(sorted(blocks, key=lambda block: block.contest.label), 60 * minutes):
+        paths = [block.path for block in members]
+        seconds = math.ceil(sum(map(estimated_seconds, members)))
+        batches[f"{digest(paths)}-{seconds}-{max(len(block.seeds) for block in members)}"] = paths
+    return batches
+
+
+def _split(blocks: Sequence[Block], seconds: float) -> Iterator[list[Block]]:
+    """Runs of blocks of about equal cost, none much below `seconds` unless all the work is."""
+    total = sum(map(estimated_seconds, blocks))
+    share = total / max(1, round(total / seconds))
+    members, cost = [], 0.0
+    for block in blocks:
+        members.append(block)
+        cost += estimated_seconds(block)
+        if cost >= share or block is blocks[-1]:
+            yield members
+            members, cost = [], 0.0
+
+
+def batch_minutes(name: str, attempt: int) -> int:
+    return math.ceil(_START_MINUTES + _SAFETY * int(name.split("-")[1]) / 60) * 2 ** (attempt - 1)
+
+
+def batch_megabytes(name: str, attempt: int) -> int:
+    return math.ceil(_PROCESS_MB + _MB_A_RUN * int(name.split("-")[2])) * attempt
+
+
+def read_list(path: str | os.PathLike[str]) -> list[str]:
+    return Path(path).read_text(encoding="utf-8").splitlines()
+
+
+def valid_receipts(folder: str, blocks: Sequence[Block]) -> dict[str, list[str]]:
+    """The receipts whose files are all stored and wanted. The rest are removed: they would vouch for nothing."""
+    stored = {block.path for block in blocks if block.stored}
+    receipts = {}
+    for receipt in sorted(Path(folder).glob("*.done")):
+        paths = read_list(receipt)
+        if paths and stored.issuperset(paths):
+            receipts[f"{folder}/{receipt.name}"] = paths
+        elif not (paths and all(map(os.path.exists, paths))):
+            receipt.unlink(missing_ok=True)
+    return receipts

@@ -1,0 +1,237 @@
+"""The keys of a study, with their defaults. Any other key is an error."""
+
+import dataclasses
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from typing import Annotated, Any, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    model_validator,
+)
+
+from pvpipe.base.errors import InputError, unknown_name
+from pvpipe.circuit.parameters import DIODES, OBJECTIVES
+from pvpipe.data.catalogue import curve_names
+from pvpipe.data.reading import ReadOptions
+from pvpipe.problems.bounds import check_bounds
+from pvpipe.problems.unit_space import SPACES
+
+DEFAULT_BUDGET = 50_000
+_READER_KEYS = [field.name for field in dataclasses.fields(ReadOptions)]
+
+
+def _number(value: object) -> object:
+    """YAML reads 1e5 as text, and would let `yes` pass for 1."""
+    if isinstance(value, bool):
+        raise InputError(f"must be a number, not {str(value).lower()}")
+    if isinstance(value, str):
+        with suppress(ValueError):
+            return int(number) if (number := float(value)).is_integer() else number
+    return value
+
+
+def _listed(value: object) -> object:
+    return [value] if isinstance(value, str | Mapping) else value
+
+
+def _one_of(kind: str, valid: Iterable[str]) -> AfterValidator:
+    def check(name: str) -> str:
+        if name not in valid:
+            raise unknown_name(kind, name, valid)
+        return name
+
+    return AfterValidator(check)
+
+
+def _checked_by(check: Callable[[Any], object]) -> AfterValidator:
+    return AfterValidator(lambda value: (check(value), value)[1])
+
+
+def _check_folder_name(name: str) -> None:
+    if not name[:1].isalnum() or not all(each.isalnum() or each in " _.-" for each in name):
+        raise InputError(f"{name!r} names a folder: use letters and digits, and after them spaces, _ . or -")
+
+
+def _check_no_braces(path: str) -> None:
+    if "{" in path or "}" in path:
+        raise InputError(f"Snakemake would take the braces in {path!r} for a wildcard")
+
+
+Count = Annotated[int, BeforeValidator(_number), Field(ge=1, le=10**15)]
+Seed = Annotated[int, BeforeValidator(_number), Field(ge=0, le=10**15)]
+Number = Annotated[float, BeforeValidator(_number)]
+Names = Annotated[list[str], BeforeValidator(_listed)]
+Objective = Annotated[str, _one_of("objective", OBJECTIVES)]
+Space = Annotated[str, _one_of("space", SPACES)]
+
+
+class _Keys(BaseModel):
+    model_config = ConfigDict(frozen=True, coerce_numbers_to_str=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, given: Any) -> Any:
+        if isinstance(given, Mapping):
+            for key in given:
+                if key not in cls.model_fields:
+                    raise unknown_name("key", key, cls.model_fields)
+        return given
+
+
+class DatasetEntry(BaseModel):
+    """A catalogue name, a file, folder or glob, or a sample sheet; the other keys go to the reader."""
+
+    name: str | None = None
+    path: str | None = None
+    sample_sheet: str | None = None
+    device: str | None = None
+    options: ReadOptions = ReadOptions()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _gather_options(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            text = str(given)
+            is_path = text not in curve_names() and any(mark in text for mark in "/.*?")
+            return {"path" if is_path else "name": text}
+        own = ["path", "sample_sheet", "device"]
+        for key in given:
+            if key not in own + _READER_KEYS:
+                raise unknown_name("key", key, own + _READER_KEYS)
+        if ("path" in given) == ("sample_sheet" in given):
+            raise InputError("give either path or sample_sheet")
+        options = {key: value for key, value in given.items() if key not in own}
+        return {"options": options, **{key: given[key] for key in own if key in given}}
+
+
+class AlgorithmEntry(BaseModel):
+    """A built-in algorithm's name or a user's file; the other keys are its settings."""
+
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    name: str | None = None
+    file: str | None = None
+    label: Annotated[str, Field(min_length=1)] | None = None
+    first_seed: Seed | None = None
+    settings: dict[str, Any] = {}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _gather_settings(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            return {"file" if str(given).endswith(".py") else "name": given}
+        own = {key: given[key] for key in ("name", "file", "label", "first_seed") if key in given}
+        if not (own.get("name") or own.get("file")):
+            raise InputError(
+                f"needs the key name or file, but has only {', '.join(map(str, given)) or 'none'}"
+            )
+        settings = {key: _number(value) if isinstance(value, str) else value for key, value in given.items()}
+        return {**own, "settings": {key: value for key, value in settings.items() if key not in own}}
+
+
+class _Protocol(_Keys):
+    """Keys that a group of problems takes from the study unless it states its own."""
+
+    objective: Objective | None = None
+    space: Space | None = None
+    seeds: Count | None = None
+    budget: Count | None = None
+    iterations: Count | None = None
+    population: Count | None = None
+
+    @model_validator(mode="after")
+    def _one_budget(self) -> Self:
+        if self.budget and self.iterations:
+            raise InputError("give budget (evaluations) or iterations, not both")
+        return self
+
+
+class ProblemGroup(_Protocol):
+    datasets: Annotated[list[DatasetEntry], BeforeValidator(_listed)] = []
+    datasheets: Names = []
+    functions: Names = []
+    models: Annotated[
+        list[Annotated[str, _one_of("model", DIODES)]], BeforeValidator(_listed), Field(min_length=1)
+    ] = ["sdm"]
+    bounds: Annotated[dict[str, tuple[Number, Number]], _checked_by(check_bounds)] = {}
+    dimensions: Count | None = None
+    shifted: bool = False
+    algorithms: Annotated[Names, Field(min_length=1)] | None = None
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if sum(map(bool, (self.datasets, self.datasheets, self.functions))) != 1:
+            raise InputError("a group needs one of datasets, datasheets and functions")
+        kind = "datasets" if self.datasets else "datasheets" if self.datasheets else "functions"
+        unused = {
+            "datasets": ("dimensions", "shifted"),
+            "datasheets": ("dimensions", "shifted", "objective"),
+            "functions": ("models", "bounds", "objective"),
+        }[kind]
+        for key in unused:
+            if key in self.model_fields_set:
+                raise InputError(f"{key} has no meaning for {kind}")
+        return self
+
+
+class StudyConfig(_Protocol):
+    study: Annotated[str, _checked_by(_check_folder_name)] = "study"
+    title: str = ""
+    problems: Annotated[list[ProblemGroup], BeforeValidator(_listed), Field(min_length=1)]
+    algorithms: Annotated[list[AlgorithmEntry], BeforeValidator(_listed), Field(min_length=1)]
+    objective: Objective = "residual"
+    space: Space = "paper"
+    seeds: Count = 30
+    first_seed: Seed = 0
+    seeds_per_job: Count = 30
+    submission_minutes: Annotated[Number, Field(gt=0, le=10_000)] = 5
+    reference: str | None = None
+    sections: Names = []
+    audit: Names = []
+    s75_folder: str | None = None
+    results: Annotated[str, _checked_by(_check_no_braces)] = "results"
+
+    def protocol(self, group: ProblemGroup, key: str) -> Any:
+        """The group's value of a shared key, or else the study's."""
+        if key in ("budget", "iterations") and (group.budget or group.iterations):
+            return getattr(group, key)
+        return getattr(group, key) or getattr(self, key)
+
+
+def parse_config(given: Mapping[str, Any], overrides: Mapping[str, Any] | None = None) -> StudyConfig:
+    """Validate a config. `overrides`, from the command line, also displace the groups' own values."""
+    overrides = overrides or {}
+    displaced = set(overrides) & set(_Protocol.model_fields)
+    if displaced & {"budget", "iterations"}:
+        displaced |= {"budget", "iterations"}
+
+    def without_displaced(keys: Any) -> Any:
+        return {key: keys[key] for key in keys if key not in displaced} if isinstance(keys, Mapping) else keys
+
+    merged = {**without_displaced(given), **overrides}
+    if isinstance(groups := _listed(merged.get("problems")), list):
+        merged["problems"] = [without_displaced(group) for group in groups]
+    try:
+        return StudyConfig.model_validate(merged)
+    except ValidationError as error:
+        raise InputError(_explain(error.errors()[0])) from None
+
+
+def _explain(error: Any) -> str:
+    steps = [step for step in error["loc"] if step != "options"]
+    place = "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in steps).lstrip(".")
+    if error["type"] == "value_error":
+        cause = str(error["ctx"]["error"])
+    elif error["type"] == "missing":
+        cause = "is missing"
+    elif error["type"] == "model_type":
+        cause = f"must be keys with values, not {error['input']!r}"
+    else:
+        cause = f"{error['msg'][0].lower()}{error['msg'][1:]}, but it is {error['input']!r}"
+    return f"{place}: {cause}" if place else cause

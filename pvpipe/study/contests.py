@@ -1,0 +1,177 @@
+"""A config expanded into contests: one algorithm, with its settings and budget, on one problem."""
+
+import hashlib
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pvpipe.algorithms.contract import Algorithm, settings_as_text
+from pvpipe.base.errors import InputError, unknown_name
+from pvpipe.base.fingerprint import digest, package_fingerprint
+from pvpipe.extraction.registry import find_algorithm
+from pvpipe.problems.curve_task import CurveTask
+from pvpipe.study.config import DEFAULT_BUDGET, AlgorithmEntry, StudyConfig
+from pvpipe.study.problem_set import StudyProblem, group_problems
+
+
+@dataclass(frozen=True, eq=False)
+class Contest:
+    problem: StudyProblem
+    problem_label: str
+    label: str
+    algorithm: Algorithm
+    settings: Any
+    budget: int
+    space: str
+    seeds: range
+    fingerprint: str  # of everything that decides a run's result, but the seed
+    stem: str  # its files' path under `fits/`, up to the seeds
+
+    def stream_identity(self, seed: int) -> tuple[object, ...]:
+        problem, settings = self.problem, sorted(settings_as_text(self.settings).items())
+        return problem.identity, problem.model, problem.objective, self.algorithm.name, settings, seed
+
+
+def expand(config: StudyConfig) -> list[Contest]:
+    """Every contest of the study, in the config's order. All that can be wrong with it shows here."""
+    entrants = _entrants(config)
+    with _at("reference"):
+        if config.reference is not None and config.reference not in entrants:
+            raise unknown_name("algorithm label", config.reference, entrants)
+    placed = []
+    for number, group in enumerate(config.problems, 1):
+        with _at(f"problems[{number}]"):
+            for label in group.algorithms or ():
+                if label not in entrants:
+                    raise unknown_name("algorithm label", label, entrants)
+            placed += [(number, problem) for problem in group_problems(config, group)]
+
+    contests = []
+    runner = package_fingerprint("pvpipe.study.jobs:run_seed")
+    code = {label: algorithm.fingerprint() for label, (_, algorithm) in entrants.items()}
+    labels = _problem_labels(config, [problem for _, problem in placed])
+    for (number, problem), problem_label in zip(placed, labels, strict=True):
+        group, task = problem.group, problem.task.fingerprint()
+        with _at(f"problems[{number}]"):
+            for label, (entry, algorithm) in entrants.items():
+                if group.algorithms is not None and label not in group.algorithms:
+                    continue
+                if algorithm.uses_model and not isinstance(problem.task, CurveTask):
+                    raise InputError(
+                        f"{label} fits curves only: leave it out with this group's key algorithms"
+                    )
+                population = config.protocol(group, "population")
+                shared = (
+                    {"population": population}
+                    if population and hasattr(algorithm.defaults, "population")
+                    else {}
+                )
+                settings = algorithm.settings({**shared, **entry.settings})
+                iterations = config.protocol(group, "iterations")
+                budget = (
+                    algorithm.budget_for(iterations, settings)
+                    if iterations
+                    else config.protocol(group, "budget")
+                )
+                budget = budget or DEFAULT_BUDGET
+                space = "paper" if algorithm.uses_model else config.protocol(group, "space")
+                first_seed = config.first_seed if entry.first_seed is None else entry.first_seed
+                seeds = range(first_seed, first_seed + config.protocol(group, "seeds"))
+                fingerprint = digest(
+                    task,
+                    problem.identity,
+                    runner,
+                    code[label],
+                    sorted(settings_as_text(settings).items()),
+                    budget,
+                    space,
+                )
+                stem = "/".join([*map(path_part, (problem.dataset, problem.model, label)), fingerprint])
+                contests.append(
+                    Contest(
+                        problem,
+                        problem_label,
+                        label,
+                        algorithm,
+                        settings,
+                        budget,
+                        space,
+                        seeds,
+                        fingerprint,
+                        stem,
+                    )
+                )
+    _refuse_repeats(contests)
+    return contests
+
+
+def path_part(text: str) -> str:
+    """`text` as one harmless folder name. A hash keeps apart texts that differ only in what was replaced."""
+    safe = re.sub(r"[^A-Za-z0-9_-]+", "_", text)[:60].lstrip("-")
+    return text if safe == text else f"{safe}-{hashlib.sha256(text.encode()).hexdigest()[:8]}"
+
+
+@contextmanager
+def _at(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def _entrants(config: StudyConfig) -> dict[str, tuple[AlgorithmEntry, Algorithm]]:
+    entrants: dict[str, tuple[AlgorithmEntry, Algorithm]] = {}
+    for number, entry in enumerate(config.algorithms, 1):
+        with _at(f"algorithms[{number}]"):
+            if entry.file:
+                from pvpipe.algorithms.user_file import load_algorithm
+
+                algorithm = load_algorithm(Path(entry.file), entry.name)
+            else:
+                algorithm = find_algorithm(entry.name or "")
+            algorithm.settings(entry.settings)
+            label = entry.label or algorithm.name
+            if label in entrants:
+                raise InputError(f"{label!r} appears twice: give one of them its own label")
+            entrants[label] = entry, algorithm
+    return entrants
+
+
+def _problem_labels(config: StudyConfig, problems: list[StudyProblem]) -> list[str]:
+    """dataset/model, lengthened by just what tells apart the problems that share it."""
+
+    def traits(problem: StudyProblem) -> list[str]:
+        iterations = config.protocol(problem.group, "iterations")
+        budget = config.protocol(problem.group, "budget") or DEFAULT_BUDGET
+        return [
+            problem.objective,
+            config.protocol(problem.group, "space"),
+            f"{iterations} iterations" if iterations else f"{budget} evaluations",
+            f"population {config.protocol(problem.group, 'population') or 'default'}",
+            f"box {digest(problem.group.bounds)[:4]}" if problem.group.bounds else "default box",
+        ]
+
+    namesakes: dict[tuple[str, str], list[StudyProblem]] = {}
+    for problem in problems:
+        namesakes.setdefault((problem.dataset, problem.model), []).append(problem)
+    labels = []
+    for problem in problems:
+        others = namesakes[problem.dataset, problem.model]
+        if any(other.identity != problem.identity for other in others):
+            raise InputError(
+                f"two different curves are named {problem.dataset!r}: name them in a sample sheet"
+            )
+        columns = zip(traits(problem), *map(traits, others), strict=True)
+        telling = [column[0] for column in columns if len(set(column)) > 1]
+        labels.append("/".join([problem.dataset, problem.model, *telling]))
+    return labels
+
+
+def _refuse_repeats(contests: list[Contest]) -> None:
+    for (problem, label), count in Counter((each.problem_label, each.label) for each in contests).items():
+        if count > 1:
+            raise InputError(f"problems: {problem} is listed {count} times for {label}")

@@ -1,0 +1,129 @@
+"""The problems that a config names: curves, datasheets and test functions, each with its task."""
+
+import dataclasses
+import json
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pvpipe.base.errors import InputError
+from pvpipe.data.catalogue import load_curve
+from pvpipe.data.curve import Curve
+from pvpipe.problems.curve_task import CurveTask
+from pvpipe.problems.task import Task
+from pvpipe.study.config import DatasetEntry, ProblemGroup, StudyConfig
+
+_ASSUMED_TEMPERATURE = 25.0  # °C
+_SILICON_VOC = 0.62  # V a cell
+_HIGHEST_CELL_VOC = 1.5  # V
+
+
+@dataclass(frozen=True, eq=False)
+class StudyProblem:
+    dataset: str
+    model: str
+    objective: str
+    task: Task
+    group: ProblemGroup
+    identity: str  # what its random streams derive from: a curve's points, not the name of their file
+    facts: dict[str, Any]  # further columns of the problems table
+
+
+def group_problems(config: StudyConfig, group: ProblemGroup) -> Iterator[StudyProblem]:
+    for entry in group.datasets:
+        for curve in _curves(entry, config.s75_folder):
+            for model in group.models:
+                yield _curve_problem(
+                    _with_conditions(curve), model, config.protocol(group, "objective"), group
+                )
+    for name in group.datasheets:
+        for model in group.models:
+            yield _datasheet_problem(name, model, group)
+    for name in group.functions:
+        yield _function_problem(name, group)
+
+
+def _curves(entry: DatasetEntry, s75_folder: str | None) -> list[Curve]:
+    if entry.name is not None and not Path(entry.name).exists():
+        curve = load_curve(entry.name)
+        return [_real_s75(curve, s75_folder) if s75_folder and curve.device == "s75" else curve]
+    from pvpipe.data.reading import expand_sources, read_curves, read_sample_sheet
+
+    options = {key: value for key, value in dataclasses.asdict(entry.options).items() if value is not None}
+    if entry.sample_sheet:
+        curves = read_sample_sheet(entry.sample_sheet, **options)
+    else:
+        files = expand_sources([entry.path or entry.name or ""])
+        curves = [curve for file in files for curve in read_curves(file, **options)]
+    return [dataclasses.replace(curve, device=entry.device or curve.device) for curve in curves]
+
+
+def _real_s75(simulated: Curve, folder: str) -> Curve:
+    """The curve in `folder` at the simulated one's conditions, which it takes along with its bounds."""
+    from pvpipe.data.reading import expand_sources, read_curves
+
+    stem = f"S75_{simulated.temperature:g}_{simulated.irradiance:g}"
+    files = [file for file in expand_sources([folder]) if file.stem.lower() == stem.lower()]
+    curves = [curve for file in files for curve in read_curves(file)]
+    if len(curves) != 1:
+        raise InputError(f"s75_folder {folder} must hold one curve in a file {stem}.*, but has {len(curves)}")
+    measured = {key: getattr(curves[0], key) for key in ("voltage", "current", "assumptions", "warnings")}
+    return dataclasses.replace(simulated, simulated=False, source=files[0].name, **measured)
+
+
+def _with_conditions(curve: Curve) -> Curve:
+    """Optimisers search over n, which needs a cell count and a temperature. Only n depends on the guess."""
+    if curve.cells_in_series is None:
+        voltage = float(curve.voltage.max(where=curve.dark | (curve.current >= 0), initial=0))
+        cells = 1 if voltage < _HIGHEST_CELL_VOC else round(voltage / _SILICON_VOC)
+        note = f"Cells in series taken as {cells}, from the voltage; n depends on it (key cells_in_series)."
+        curve = dataclasses.replace(curve, cells_in_series=cells, assumptions=(*curve.assumptions, note))
+    if curve.temperature is None:
+        note = f"Temperature taken as {_ASSUMED_TEMPERATURE:g} °C; n depends on it (key temperature)."
+        curve = dataclasses.replace(
+            curve, temperature=_ASSUMED_TEMPERATURE, assumptions=(*curve.assumptions, note)
+        )
+    return curve
+
+
+def _curve_problem(curve: Curve, model: str, objective: str, group: ProblemGroup) -> StudyProblem:
+    task = CurveTask(curve, model, objective, group.bounds)
+    facts = {field.name: getattr(curve, field.name) for field in dataclasses.fields(curve)}
+    del facts["name"]
+    facts.update(
+        kind="curve",
+        voltage=curve.voltage.tolist(),
+        current=curve.current.tolist(),
+        bounds=json.dumps(task.bounds),
+        search_units=json.dumps(curve.search_units),
+        minimum=math.nan,
+    )
+    return StudyProblem(curve.name, model, objective, task, group, curve.data_hash, facts)
+
+
+def _datasheet_problem(name: str, model: str, group: ProblemGroup) -> StudyProblem:
+    from pvpipe.data.datasheets import load_datasheet
+    from pvpipe.problems.three_point import ThreePointTask
+
+    sheet = load_datasheet(name)
+    task = ThreePointTask(sheet, model, group.bounds or None)
+    facts = {
+        **{key: getattr(sheet, key) for key in ("source", "cells_in_series", "temperature", "irradiance")},
+        "kind": "datasheet",
+        "voltage": [0.0, sheet.v_mp, sheet.v_oc],
+        "current": [sheet.i_sc, sheet.i_mp, 0.0],
+        "bounds": json.dumps(task.bounds),
+        "minimum": 0.0,
+    }
+    return StudyProblem(name, model, "three_point", task, group, name, facts)
+
+
+def _function_problem(name: str, group: ProblemGroup) -> StudyProblem:
+    from pvpipe.problems.functions import FunctionTask
+
+    task = FunctionTask(name, group.dimensions, group.shifted)
+    dataset = f"{name}_shifted" if group.shifted else name
+    facts = {"kind": "function", "shifted": group.shifted, "minimum": task.minimum}
+    return StudyProblem(dataset, f"d{len(task.lower)}", "value", task, group, dataset, facts)
