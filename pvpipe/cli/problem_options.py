@@ -1,0 +1,60 @@
+"""Flags that several commands share."""
+
+import math
+
+import click
+
+from pvpipe.base.errors import InputError
+
+
+def _assignments(flag: str, form: str, texts: tuple[str, ...]) -> dict[str, str]:
+    named: dict[str, str] = {}
+    for text in texts:
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not (name and equals and value):
+            raise InputError(f"{flag} takes {form}, not {text!r}")
+        if name in named:
+            raise InputError(f"{flag} is given twice for {name}")
+        named[name] = value
+    return named
+
+
+def _number(text: str, place: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"{place}: {text!r} is not a number") from None
+
+
+def _bounds(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dict[str, tuple[float, float]]:
+    bounds = {}
+    for name, value in _assignments("--bound", "NAME=LOW:HIGH", texts).items():
+        low, colon, high = value.partition(":")
+        if not colon:
+            raise InputError(f"--bound takes NAME=LOW:HIGH, not '{name}={value}'. --fix takes one value.")
+        place = f"--bound {name}"
+        bounds[name] = (_number(low, place) if low else 0.0, _number(high, place) if high else math.inf)
+    return bounds
+
+
+def _fixed(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dict[str, float]:
+    named = _assignments("--fix", "NAME=VALUE", texts)
+    return {name: _number(value, f"--fix {name}") for name, value in named.items()}
+
+
+bound_option = click.option(
+    "--bound",
+    "bounds",
+    multiple=True,
+    callback=_bounds,
+    metavar="NAME=LOW:HIGH",
+    help="Keep a parameter in a range, such as n=1:2. May be repeated.",
+)
+fix_option = click.option(
+    "--fix",
+    multiple=True,
+    callback=_fixed,
+    metavar="NAME=VALUE",
+    help="Hold a parameter at a value, such as resistance_series=0. May be repeated.",
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object a line.")

@@ -1,0 +1,1 @@
+"""The compiled least-squares solver behind `varpro`."""
