@@ -18,14 +18,14 @@ Place = tuple[Path, int | None]
 IsOwn = Callable[[Path], bool]
 
 _COMPILE_HINT = "Put @kernel on helper functions, or use plain Python with @algorithm(..., compiled=False)."
-_NUMBA_PLACE = re.compile(r'File "(.+)", line (\d+):')
+_NUMBA_PLACES = (r'File "(.+)", line (\d+):', r"Raised from (.+) \((\d+)\)")
 _TERMINAL_STYLE = re.compile(r"\x1b\[[0-9;]*m")
 
 
 def explain_failure(error: BaseException, algorithm: Algorithm) -> str:
     """Where in the algorithm's own files `error` arose, and why.
 
-    Compiled code keeps no line numbers, so a run that raised there is repeated uncompiled.
+    Compiled code keeps the line of a `raise` and no other, so the run may be repeated uncompiled.
     """
     function = getattr(algorithm.function, "py_func", algorithm.function)
     file = Path(function.__code__.co_filename)
@@ -33,15 +33,14 @@ def explain_failure(error: BaseException, algorithm: Algorithm) -> str:
     if isinstance(error, NumbaError | UnsupportedBytecodeError):
         return _explain_compile_error(error, is_own, (file, function.__code__.co_firstlineno))
     place = _innermost_place(error, is_own)
-    if algorithm.function is not function and (again := repeat_uncompiled(error)):
-        place_again = _innermost_place(again, is_own)
-        if place_again and isinstance(again, type(error)):
-            return _located(place_again, _cause(again))  # NumPy's wording is fuller than Numba's
-        if place_again and not place:
-            return f"{_located((file, None), _cause(error))}\nUncompiled, the run stops at " + _located(
-                place_again, _cause(again)
-            )
-    return _located(place or (file, None), _cause(error))
+    explanation = _located(place or (file, None), _cause(error))
+    if place or algorithm.function is function:
+        return explanation
+    again = repeat_uncompiled(error)
+    if again and (place := _innermost_place(again, is_own)):
+        found = _located(place, _cause(again))  # NumPy's wording is fuller than Numba's
+        return found if isinstance(again, type(error)) else f"{explanation}\nUncompiled, it stops at {found}"
+    return explanation
 
 
 def explain_import_failure(error: BaseException, file: Path) -> str:
@@ -72,10 +71,19 @@ def _innermost_place(error: BaseException, is_own: IsOwn) -> Place | None:
 def _explain_compile_error(error: BaseException, is_own: IsOwn, definition: Place) -> str:
     """Numba's report runs to pages. It names the innermost place first, after the cause."""
     report = _TERMINAL_STYLE.sub("", str(error))
-    places = [(Path(os.path.abspath(name)), int(line)) for name, line in _NUMBA_PLACE.findall(report)]
     lines = [line.strip() for line in report.splitlines()]
     lines = [line for line in lines if line and not line.startswith("Failed in ")]
-    cause = " ".join(lines[:2]) if lines[0].startswith("No implementation") else lines[0]
+    cause = lines[0].partition(". Raised from")[0]
+    if cause.startswith("NameError"):  # Numba gives no place for these
+        again = repeat_uncompiled(error)
+        place = _innermost_place(again, is_own) if isinstance(again, NameError) else None
+        return _located(place or definition, cause)
+    if cause.startswith("No implementation"):
+        cause = "no version of " + re.sub(
+            r"Problem\((?:[^()]|\([^()]*\))*\)", "problem", lines[1].lstrip("> ")
+        )
+    named = [match for pattern in _NUMBA_PLACES for match in re.findall(pattern, report)]
+    places = [(Path(os.path.abspath(name)), int(line)) for name, line in named]
     place = next((place for place in places if is_own(place[0])), definition)
     return f"{_located(place, f'Numba cannot compile this: {cause}')}\n{_COMPILE_HINT}"
 

@@ -1,7 +1,7 @@
 """F1 to F13, which take any number of dimensions, eight coordinates at a time.
 
 Each is formula(z, table, n). `z` holds the n coordinates, zeros to the end of their last lane, and a spare
-lane for a formula's own use. `table` is a lane of state, then `coordinate_table`.
+lane. A formula may overwrite all but the zeros. `table` is a lane of state, then `coordinate_table`.
 """
 
 import math
@@ -161,15 +161,14 @@ def noisy_quartic(z: Floats, table: Floats, n: int) -> float:
 
 @step
 def schwefel_2_26(z: Floats, table: Floats, n: int) -> float:
-    terms, spare = spread(0.0), len(z) - WIDTH
-    for j in range(0, n, WIDTH):
+    for j in range((n + WIDTH - 1) // WIDTH * WIDTH):
         # Beyond ±500 the formula falls below its minimum, so a shifted coordinate wraps round instead.
-        x = load(z, j)
-        x = where_less(500.0, x, x - 1000.0, where_less(x, -500.0, x + 1000.0, x))
-        store(z, spare, abs(x))
-        for k in range(spare, spare + WIDTH):
-            z[k] = math.sqrt(z[k])
-        terms -= x * _sin_pi(load(z, spare) * (1 / math.pi))
+        x = z[j] - 1000.0 * (z[j] > 500.0) + 1000.0 * (z[j] < -500.0)
+        z[j] = math.copysign(math.sqrt(abs(x)), x)
+    terms = spread(0.0)
+    for j in range(0, n, WIDTH):
+        root = load(z, j)
+        terms -= root * root * _sin_pi(root * (1 / math.pi))
     return total(terms)
 
 
