@@ -9,17 +9,18 @@ from typing import Any
 
 def print_json(record: Mapping[str, Any]) -> None:
     """One line of strict JSON, in which NaN and infinity are null."""
-    print(json.dumps(_strict(record), allow_nan=False), flush=True)
+    print(json.dumps(strict(record), allow_nan=False), flush=True)
 
 
-def _strict(value: Any) -> Any:
+def strict(value: Any) -> Any:
+    """`value` with only what JSON can hold."""
     if isinstance(value, float):
         return value if math.isfinite(value) else None
     if isinstance(value, Mapping):
-        return {key: _strict(each) for key, each in value.items()}
+        return {key: strict(each) for key, each in value.items()}
     if isinstance(value, list | tuple):
-        return [_strict(each) for each in value]
-    return _strict(value.tolist()) if hasattr(value, "tolist") else value
+        return [strict(each) for each in value]
+    return strict(value.tolist()) if hasattr(value, "tolist") else value
 
 
 def printable(text: str) -> str:

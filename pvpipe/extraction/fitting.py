@@ -190,7 +190,7 @@ def _reported(curve: Curve, values: dict[str, float], reached: Bounds) -> tuple[
         values[name] = low if values[name] - low < high - values[name] else high
     order: Sequence[int] = range((len(values) - 3) // 2)
     if len(order) > 1:
-        order = sorted(order, key=lambda k: values[IDEALITY_NAMES[k]])
+        order = sorted(order, key=lambda k: (values[IDEALITY_NAMES[k]], -values[SATURATION_NAMES[k]]))
     thermal_voltage = curve.thermal_voltage
     unit = thermal_voltage or 1.0
     parameters = {

@@ -71,6 +71,9 @@ class Search:
         if points is not self.points and self.cost < math.inf:
             self.cost = math.inf
             self._descend(self.points, self.best[None], 1)
+        if diodes > 1 and self.cost < math.inf:  # an idle diode's rate is arbitrary: let it sort last
+            idle = np.flatnonzero(self.best[SATURATION : SATURATION + diodes] == 0) - diodes
+            self.best[idle] = self.box[0, idle]
         return self.cost < math.inf
 
     def named(self, x: Floats) -> dict[str, float]:

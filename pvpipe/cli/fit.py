@@ -1,0 +1,132 @@
+"""`pvpipe fit`."""
+
+import os
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from pvpipe.base.errors import InputError
+from pvpipe.circuit.parameters import DIODES, OBJECTIVES
+from pvpipe.cli.output import announce_compiling, note, print_json
+from pvpipe.cli.parallel import usable_cores
+from pvpipe.cli.problem_options import bound_option, fix_option, json_option
+from pvpipe.cli.reader_options import reader_options
+
+if TYPE_CHECKING:
+    from pvpipe.cli.fit_rows import Entry, Row
+
+_MOST_PLOTTED = 9
+_MOST_SHOWN_BESIDE_A_FILE = 40
+_FILE = click.Path(dir_okay=False, path_type=Path)
+
+
+@click.command()
+@click.argument("sources", nargs=-1, required=True, metavar="SOURCE...")
+@click.option(
+    "--model",
+    type=click.Choice([*DIODES, "auto"]),
+    default="sdm",
+    help="One, two or three diodes, or as many as the data support. Default: sdm.",
+)
+@click.option(
+    "--objective",
+    type=click.Choice(OBJECTIVES),
+    default="current",
+    help="The error to minimise; most papers use residual. Default: current.",
+)
+@click.option(
+    "--algorithm", default="varpro", metavar="NAME", help="See `pvpipe list algorithms`. Default: varpro."
+)
+@click.option(
+    "--budget", type=int, metavar="N", help="Most evaluations. Default: 50000, but no limit for varpro."
+)
+@click.option("--seed", type=int, default=0, metavar="N", help="For algorithms other than varpro.")
+@bound_option
+@fix_option
+@click.option("--pool", is_flag=True, help="Fit all the curves together, as repeated sweeps of one device.")
+@click.option("--cores", type=click.IntRange(min=1), metavar="N", help="For many curves. Default: all.")
+@json_option
+@click.option("--plot", type=_FILE, help="Draw I-V, P-V and errors into a .png, .pdf or .svg file.")
+@click.option("--out", type=_FILE, help="Write a row a curve into a .csv or .parquet file.")
+@reader_options
+def command(
+    sources: tuple[str, ...],
+    pool: bool,
+    cores: int | None,
+    as_json: bool,
+    plot: Path | None,
+    out: Path | None,
+    read_options: dict[str, Any],
+    **options: Any,
+) -> None:
+    """Fit a diode model to I-V curves, with no need for a start or bounds.
+
+    SOURCE is a file, a folder, a glob, or a name from `pvpipe list datasets`.
+    Exit status: 0 if all were fitted, 1 if some failed, 2 for bad input.
+    """
+    from pvpipe.cli.fit_rows import fit_rows, read_entries
+    from pvpipe.cli.sources import expand
+    from pvpipe.data.reading import ReadOptions
+    from pvpipe.extraction.fitting import check_options
+
+    check_options(**{name: value for name, value in options.items() if name != "seed"})
+    ReadOptions(**read_options)
+    found = expand(sources)
+    _check_target("--plot", plot, (".png", ".pdf", ".svg"), found)
+    _check_target("--out", out, (".csv", ".parquet"), found)
+    announce_compiling()
+    cores = cores or usable_cores()
+    entries = read_entries(found, read_options, pool, cores)
+    rows = []
+    for row in fit_rows(entries, options, cores):
+        rows.append(row)
+        if as_json:
+            print_json(row.record)
+    records = [row.record for row in rows]
+    if len(records) == 1 and records[0]["error"]:
+        raise InputError(records[0]["error"])
+    _show(records, as_json or (out is not None and len(records) > _MOST_SHOWN_BESIDE_A_FILE))
+    if out:
+        from pvpipe.cli.fit_table import write_fits
+
+        write_fits(out, records, {**options, "pool": pool, "reading": read_options})
+        note(f"wrote {out}")
+    if plot:
+        _plot(plot, entries, rows)
+    sys.exit(1 if any(record["error"] for record in records) else 0)
+
+
+def _check_target(flag: str, path: Path | None, suffixes: tuple[str, ...], sources: list[Path | str]) -> None:
+    if path is None:
+        return
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{flag} {path}: the name must end in {', '.join(suffixes[:-1])} or {suffixes[-1]}")
+    if os.path.exists(path) and any(isinstance(each, Path) and path.samefile(each) for each in sources):
+        raise InputError(f"{flag} {path} is also among the files to read; write it somewhere else")
+
+
+def _show(records: list[dict[str, Any]], remarks_only: bool) -> None:
+    from pvpipe.cli.fit_text import in_brief, in_full, remarks
+
+    failed = sum(bool(record["error"]) for record in records)
+    lines = list(remarks(records))
+    if len(records) > 1:
+        lines.append(f"{len(records) - failed:,} fitted, {failed:,} failed")
+    if not remarks_only:
+        click.echo(in_full(records[0]) if len(records) == 1 else in_brief(records))
+    if lines:
+        note(("" if remarks_only else "\n") + "\n".join(lines))
+
+
+def _plot(path: Path, entries: list["Entry"], rows: list["Row"]) -> None:
+    from pvpipe.report.fit_plot import plot_fits
+
+    pairs = zip(entries, rows, strict=True)
+    fits = [(entry.curve, row.circuit) for entry, row in pairs if entry.curve and row.circuit]
+    if not fits:
+        note(f"nothing was fitted, so {path} was not written")
+        return
+    plot_fits(fits[:_MOST_PLOTTED], path)
+    note(f"wrote {path}" + (f", with the first {_MOST_PLOTTED} curves" if len(fits) > _MOST_PLOTTED else ""))

@@ -1,0 +1,116 @@
+"""Fits as a terminal shows them: in full for one curve, a line each for several."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from pvpipe.circuit.parameters import UNITS
+from pvpipe.cli.output import printable, text_table
+
+Record = Mapping[str, Any]
+_STRONG_CORRELATION = 0.99
+_MOST_REMARKS = 30
+
+
+def in_full(record: Record) -> str:
+    facts = [f"{record['points']:,} points"]
+    if cells := record["cells_in_series"]:
+        facts.append(f"{cells} cell{'s in series' if cells > 1 else ''}")
+    if record["temperature"] is not None:
+        facts.append(f"{record['temperature']:g} °C")
+    if record["dark"]:
+        facts.append("dark")
+    heading = [
+        printable(f"{_title(record)}: {', '.join(facts)}"),
+        f"{record['model']} fitted to the {record['objective']} objective by {record['algorithm']} "
+        f"in {record['evaluations']:,} evaluations",
+        *filter(None, [record["model_choice"]]),
+    ]
+    parameters = [
+        _parameter_line(record, name) for name, value in record["parameters"].items() if not math.isnan(value)
+    ]
+    units = {"rmse_current": "A", "rmse_residual": "A"}
+    if not record["dark"]:
+        units |= {"i_sc": "A", "v_oc": "V", "i_mp": "A", "v_mp": "V", "p_mp": "W"}
+    figures = [[name, _number(record[name], 6), unit] for name, unit in units.items()]
+    header = ["", "value", "unit", "standard error", "95 % interval"]
+    blocks = ["\n".join(heading), text_table([*parameters, [""], *figures], header)]
+    if pairs := list(_strong_correlations(record["correlations"])):
+        more = f", and {len(pairs) - 3} more pairs" if len(pairs) > 3 else ""
+        blocks.append(f"Strongly correlated: {', '.join(pairs[:3])}{more}")
+    return "\n\n".join(blocks)
+
+
+def in_brief(records: Sequence[Record]) -> str:
+    fitted = [record for record in records if record["status"] == "ok"]
+    knows_n = not any(math.isnan(record["parameters"]["n"]) for record in fitted)
+    ideality = ("n", "n") if knows_n else ("nNsVth", "nNsVth (V)")
+    headings = {
+        "photocurrent": "Iph (A)",
+        "saturation_current": "I0 (A)",
+        "resistance_series": "Rs (Ω)",
+        "resistance_shunt": "Rsh (Ω)",
+        ideality[0]: ideality[1],
+    }
+    for k in (2, 3):
+        if any(f"n_{k}" in record["parameters"] for record in fitted):
+            headings[f"saturation_current_{k}"] = f"I0_{k} (A)"
+            headings[f"{ideality[0]}_{k}"] = ideality[1].replace(ideality[0], f"{ideality[0]}_{k}", 1)
+    rmse = f"rmse_{records[0]['objective']}"
+    lines = []
+    for record in records:
+        if record["status"] == "ok":
+            values = [*(record["parameters"].get(name) for name in headings), record[rmse], record["p_mp"]]
+            lines.append([_title(record), *("-" if value is None else _number(value, 5) for value in values)])
+        else:
+            lines.append([_title(record), "failed"])
+    return text_table(lines, ["curve", *headings.values(), f"{rmse} (A)", "p_mp (W)"])
+
+
+def remarks(records: Sequence[Record]) -> Iterator[str]:
+    """Failures, assumptions and warnings. One that holds for many curves is said once."""
+    titles = defaultdict(list)
+    for record in records:
+        if record["error"]:
+            yield f"failed: {record['error']}"
+        for kind, key in (("assumed", "assumptions"), ("warning", "warnings")):
+            for text in record[key]:
+                titles[kind, text].append(_title(record))
+    for (kind, text), named in list(titles.items())[:_MOST_REMARKS]:
+        if len(named) == len(records):
+            yield f"{kind}: {text}"
+        else:
+            more = f" and {len(named) - 3:,} more" if len(named) > 3 else ""
+            yield f"{kind} ({', '.join(named[:3])}{more}): {text}"
+    if len(titles) > _MOST_REMARKS:
+        yield f"and {len(titles) - _MOST_REMARKS:,} more remarks; --out and --json hold them all"
+
+
+def _title(record: Record) -> str:
+    return record["curve"] + (" (simulated)" if record["simulated"] else "")
+
+
+def _number(value: float, digits: int) -> str:
+    if value and not 0.01 <= abs(value) < 10**digits:
+        return f"{value:.{digits - 1}e}"
+    return f"{value:#.{digits}g}".rstrip(".") if value else "0"
+
+
+def _parameter_line(record: Record, name: str) -> list[str]:
+    value, error = record["parameters"][name], record["standard_errors"][name]
+    low, high = record["intervals"][name]
+    line = [name, _number(value, 6), UNITS.get(name, "V")]
+    if error == 0:
+        return [*line, "fixed"]
+    if error == math.inf:
+        return [*line, "undetermined"]
+    return [*line, _number(error, 2), f"{_number(low, 5)} to {_number(high, 5)}"]
+
+
+def _strong_correlations(correlations: Mapping[str, Mapping[str, float]]) -> Iterator[str]:
+    names = list(correlations)
+    pairs = [(correlations[a][b], a, b) for i, a in enumerate(names) for b in names[i + 1 :]]
+    strong = [pair for pair in pairs if abs(pair[0]) > _STRONG_CORRELATION]
+    for value, a, b in sorted(strong, key=lambda pair: -abs(pair[0])):
+        yield f"{a} with {b} ({value:+.4f})"
