@@ -8,7 +8,7 @@ from numpy.random import Generator
 from pvpipe.algorithms.operators.box import confine, randomise
 from pvpipe.algorithms.operators.settings import OutOfBounds, Selection
 from pvpipe.base.compiled import Floats, kernel, step
-from pvpipe.problems.problem import Problem, evaluate, evaluate_all
+from pvpipe.problems.problem import Problem, best_value, evaluate, evaluate_all
 
 
 class Population(NamedTuple):
@@ -48,6 +48,12 @@ def accept(agents: Population, i: int) -> None:
     """Move agent `i` to its trial."""
     copy_point(agents.trials[i], agents.points[i])
     agents.values[i] = agents.trial_values[i]
+
+
+@step
+def move_to_best(problem: Problem, agents: Population, i: int) -> None:
+    copy_point(problem.best, agents.points[i])
+    agents.values[i] = best_value(problem)
 
 
 @step

@@ -66,3 +66,9 @@ def take_rows(points: Floats, values: Floats, rows: Integers, agents: Population
     for i in range(len(rows)):
         copy_point(points[rows[i]], agents.points[i])
         agents.values[i] = values[rows[i]]
+
+
+@kernel
+def sort_population(agents: Population) -> None:
+    """Put the agents in order, best first. The trials stay as they are."""
+    take_rows(agents.points.copy(), agents.values.copy(), best_first(agents.values), agents)

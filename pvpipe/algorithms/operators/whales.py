@@ -1,6 +1,5 @@
 """The moves of whale optimisation. Equation numbers are those of Abd Elaziz and Oliva 2018."""
 
-import math
 from typing import Annotated, NamedTuple
 
 from numpy.random import Generator
@@ -9,6 +8,7 @@ from pvpipe.algorithms.contract import Between
 from pvpipe.algorithms.operators.draws import random_index, signed_uniform
 from pvpipe.algorithms.operators.population import Population, settle
 from pvpipe.algorithms.operators.settings import NonNegative, OutOfBounds, Selection
+from pvpipe.algorithms.operators.spiral import logarithmic_spiral
 from pvpipe.base.compiled import step
 from pvpipe.problems.problem import Problem, progress
 
@@ -45,20 +45,33 @@ def encircle(problem: Problem, rng: Generator, whales: Population, i: int, A: fl
 @step
 def spiral(problem: Problem, whales: Population, i: int, b: float, lowest_l: float, draw: float) -> None:
     """Swim round the best point (Eq. 11); `draw`, from 0 to 1, places l in its range."""
-    turn = lowest_l + (1.0 - lowest_l) * draw
-    factor = math.exp(b * turn) * math.cos(2.0 * math.pi * turn)
+    factor = logarithmic_spiral(b, lowest_l + (1.0 - lowest_l) * draw)
     for j in range(len(problem.best)):
         whales.trials[i, j] = problem.best[j] + factor * abs(problem.best[j] - whales.points[i, j])
+
+
+@step
+def propose_whale(
+    problem: Problem,
+    rng: Generator,
+    whales: Population,
+    i: int,
+    p: float,
+    a: float,
+    b: float,
+    lowest_l: float,
+) -> None:
+    if p < 0.5:  # Eq. 15
+        encircle(problem, rng, whales, i, a * signed_uniform(rng), 2.0 * rng.random())  # Eq. 13
+    else:
+        spiral(problem, whales, i, b, lowest_l, rng.random())
 
 
 @step
 def propose_whales(problem: Problem, rng: Generator, whales: Population, settings: WhaleSettings) -> None:
     a, lowest_l = schedule(problem, settings)
     for i in range(len(whales.values)):
-        if rng.random() < 0.5:  # Eq. 15
-            encircle(problem, rng, whales, i, a * signed_uniform(rng), 2.0 * rng.random())  # Eq. 13
-        else:
-            spiral(problem, whales, i, settings.b, lowest_l, rng.random())
+        propose_whale(problem, rng, whales, i, rng.random(), a, settings.b, lowest_l)
 
 
 @step

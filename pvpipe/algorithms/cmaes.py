@@ -1,0 +1,53 @@
+"""Covariance matrix adaptation evolution strategy, with restarts (Hansen 2016)."""
+
+import math
+from typing import Annotated, NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from pvpipe.algorithms.contract import Between, algorithm
+from pvpipe.algorithms.operators.box import clipped
+from pvpipe.algorithms.operators.covariance import adapt, new_gaussian, sample
+from pvpipe.algorithms.operators.population import empty_population
+from pvpipe.algorithms.operators.ranking import best_first
+from pvpipe.base.compiled import Floats, step
+from pvpipe.problems.problem import Problem, evaluate_all, exhausted
+
+_FLAT = 1e-12  # a generation whose values differ by less than this share has converged
+
+
+class CmaSettings(NamedTuple):
+    population: Annotated[int, Between(4)] = 8  # the source has 4 + 3 ln D
+    step_size: Annotated[float, Between(1e-12, 1)] = 0.3  # the first sigma, in box widths
+
+
+def _cost(settings: CmaSettings) -> tuple[int, int]:
+    return 0, settings.population
+
+
+@algorithm("cmaes", cost=_cost)
+def cmaes(problem: Problem, rng: Generator, settings: CmaSettings) -> None:
+    samples, start = empty_population(problem, settings.population), np.empty(len(problem.best))
+    values = samples.trial_values
+    while not exhausted(problem):
+        for j in range(len(start)):
+            start[j] = rng.random()
+        gaussian, searching = new_gaussian(start, settings.step_size, settings.population), True
+        while searching and not exhausted(problem):
+            sample(rng, gaussian, samples.points)
+            _mirror_into_box(problem, samples.points, samples.trials)
+            evaluate_all(problem, samples.trials, values)
+            order = best_first(values)
+            flat = not values[order[-1]] - values[order[0]] > _FLAT * abs(values[order[0]])
+            searching = not flat and adapt(gaussian, samples.points, order, math.inf)
+
+
+@step
+def _mirror_into_box(problem: Problem, samples: Floats, points: Floats) -> None:
+    """The strategy sees an endless hall of mirrored unit cubes, so no sample needs repair."""
+    for i in range(len(samples)):
+        for j in range(samples.shape[1]):
+            share = abs(samples[i, j] - 2.0 * np.rint(samples[i, j] / 2.0))
+            low, high = problem.lower[j], problem.upper[j]
+            points[i, j] = clipped(low + share * (high - low), low, high)

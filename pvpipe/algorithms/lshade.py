@@ -1,0 +1,108 @@
+"""Success-history adaptive DE with a shrinking population (Tanabe and Fukunaga 2014)."""
+
+import math
+from typing import Annotated, NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from pvpipe.algorithms.contract import Between, algorithm
+from pvpipe.algorithms.operators.box import clipped
+from pvpipe.algorithms.operators.differential import adaptive_rate, adaptive_scale, binomial_crossover
+from pvpipe.algorithms.operators.draws import other_index, random_index
+from pvpipe.algorithms.operators.population import Population, copy_point, random_population, select
+from pvpipe.algorithms.operators.ranking import sort_population
+from pvpipe.algorithms.operators.settings import Probability, Selection
+from pvpipe.base.compiled import Floats, step
+from pvpipe.problems.problem import Problem, evaluate_all, evaluations, exhausted
+
+_LAST_POPULATION = 4
+_RATE, _SCALE = 0, 1
+_TERMINAL = -1.0  # a remembered CR that stays at 0 for good
+
+
+class ShadeSettings(NamedTuple):
+    population: Annotated[int, Between(_LAST_POPULATION)] = 90  # at the start; the source has 18 a dimension
+    memory: Annotated[int, Between(1)] = 6  # H
+    elite: Probability = 0.11  # p: the share of agents that pbest is drawn from
+    archive: Annotated[float, Between(0, 100)] = 2.6  # its size, in populations
+
+
+@algorithm("lshade")
+def lshade(problem: Problem, rng: Generator, settings: ShadeSettings) -> None:
+    agents = random_population(problem, rng, settings.population)
+    memory, slot = np.full((settings.memory, 2), 0.5), 0
+    drawn = np.empty((settings.population, 2))
+    archive, archived = np.empty((int(settings.archive * settings.population + 0.5), len(problem.best))), 0
+    while not exhausted(problem):
+        sort_population(agents)
+        shrinkage = (settings.population - _LAST_POPULATION) * evaluations(problem) / problem.budget
+        size = int(settings.population - shrinkage + 0.5)
+        agents = Population(
+            agents.points[:size], agents.values[:size], agents.trials[:size], agents.trial_values[:size]
+        )
+        archive = archive[: int(settings.archive * size + 0.5)]
+        archived = min(archived, len(archive))
+        _propose(problem, rng, agents, archive[:archived], memory, drawn, settings.elite)
+        evaluate_all(problem, agents.trials, agents.trial_values)
+        if _remember(agents, drawn, memory[slot]):
+            slot = (slot + 1) % settings.memory
+        archived = _archive_losers(rng, agents, archive, archived)
+        select(agents, Selection.GREEDY)
+
+
+@step
+def _propose(
+    problem: Problem,
+    rng: Generator,
+    agents: Population,
+    archive: Floats,
+    memory: Floats,
+    drawn: Floats,
+    elite: float,
+) -> None:
+    """current-to-pbest/1/bin. A coordinate that leaves the box goes halfway from its parent to the bound."""
+    points, size = agents.points, len(agents.values)
+    for i in range(size):
+        means = memory[random_index(rng, len(memory))]
+        drawn[i, _RATE] = 0.0 if means[_RATE] == _TERMINAL else adaptive_rate(rng, means[_RATE])
+        drawn[i, _SCALE] = scale = adaptive_scale(rng, means[_SCALE])
+        pbest, r1 = random_index(rng, max(2, int(elite * size + 0.5))), other_index(rng, size, i)
+        r2 = i
+        while (r2 == i) | (r2 == r1):
+            r2 = random_index(rng, size + len(archive))
+        last = points[r2] if r2 < size else archive[r2 - size]
+        for j in range(len(last)):
+            x = points[i, j]
+            mutant = x + scale * (points[pbest, j] - x + points[r1, j] - last[j])
+            inside = clipped(mutant, problem.lower[j], problem.upper[j])
+            agents.trials[i, j] = mutant if inside == mutant else x + (inside - x) / 2
+        binomial_crossover(rng, agents, i, drawn[i, _RATE])
+
+
+@step
+def _remember(agents: Population, drawn: Floats, means: Floats) -> bool:
+    """Store the successes' Lehmer means of CR and F, weighted by their gains. False if there was none."""
+    rate_sum = rate_squares = scale_sum = scale_squares = 0.0
+    for i in range(len(agents.values)):
+        gain = agents.values[i] - agents.trial_values[i]
+        if 0.0 < gain < math.inf:
+            rate_sum += gain * drawn[i, _RATE]
+            rate_squares += gain * drawn[i, _RATE] ** 2
+            scale_sum += gain * drawn[i, _SCALE]
+            scale_squares += gain * drawn[i, _SCALE] ** 2
+    if not 0.0 < scale_sum < math.inf:
+        return False
+    means[_SCALE] = scale_squares / scale_sum
+    means[_RATE] = _TERMINAL if means[_RATE] == _TERMINAL or rate_sum == 0.0 else rate_squares / rate_sum
+    return True
+
+
+@step
+def _archive_losers(rng: Generator, agents: Population, archive: Floats, archived: int) -> int:
+    for i in range(len(agents.values)):
+        if agents.trial_values[i] < agents.values[i] and len(archive) > 0:
+            place = archived if archived < len(archive) else random_index(rng, archived)
+            copy_point(agents.points[i], archive[place])
+            archived = max(archived, place + 1)
+    return archived

@@ -1,0 +1,15 @@
+"""Uniform random search: the baseline that any algorithm should beat."""
+
+from numpy.random import Generator
+
+from pvpipe.algorithms.contract import NoSettings, algorithm
+from pvpipe.algorithms.operators.population import random_population
+from pvpipe.problems.problem import Problem, exhausted
+
+_BATCH = 256  # for speed only: the points do not depend on it
+
+
+@algorithm("random")
+def random(problem: Problem, rng: Generator, settings: NoSettings) -> None:
+    while not exhausted(problem):
+        random_population(problem, rng, _BATCH)

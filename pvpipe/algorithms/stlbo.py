@@ -1,0 +1,59 @@
+"""Simplified teaching-learning-based optimisation (Niu et al. 2014)."""
+
+from typing import Annotated, NamedTuple
+
+from numpy.random import Generator
+
+from pvpipe.algorithms.contract import Between, algorithm
+from pvpipe.algorithms.operators.chaos import logistic_map
+from pvpipe.algorithms.operators.draws import two_others
+from pvpipe.algorithms.operators.population import Population, random_population, settle_one
+from pvpipe.algorithms.operators.ranking import worst_index
+from pvpipe.algorithms.operators.settings import OutOfBounds, Selection
+from pvpipe.base.compiled import step
+from pvpipe.problems.problem import Problem, exhausted, progress
+
+
+class TeachingSettings(NamedTuple):
+    population: Annotated[int, Between(3)] = 50
+    out_of_bounds: OutOfBounds = OutOfBounds.CLIP
+
+
+def _cost(settings: TeachingSettings) -> tuple[int, int]:
+    return settings.population, settings.population + 1
+
+
+@algorithm("stlbo", cost=_cost)
+def stlbo(problem: Problem, rng: Generator, settings: TeachingSettings) -> None:
+    learners = random_population(problem, rng, settings.population)
+    chaos = rng.random()
+    while not exhausted(problem):
+        chaos = _teach(problem, rng, learners, chaos, settings.out_of_bounds)
+        _learn(problem, rng, learners, settings.out_of_bounds)
+
+
+@step
+def _teach(
+    problem: Problem, rng: Generator, learners: Population, chaos: float, out_of_bounds: OutOfBounds
+) -> float:
+    """A perturbed copy of the best point challenges the worst learner."""
+    worst = worst_index(learners.values)
+    for j in range(len(problem.best)):
+        chaos = logistic_map(rng, chaos)
+        perturbed = rng.random() >= progress(problem)
+        learners.trials[worst, j] = problem.best[j] + perturbed * (2.0 * chaos - 1.0)
+    settle_one(problem, rng, learners, worst, Selection.GREEDY, out_of_bounds)
+    return chaos
+
+
+@step
+def _learn(problem: Problem, rng: Generator, learners: Population, out_of_bounds: OutOfBounds) -> None:
+    points = learners.points
+    for i in range(len(points)):
+        a, b = two_others(rng, len(points), i)
+        towards_better = 1.0 if learners.values[a] < learners.values[b] else -1.0
+        for j in range(points.shape[1]):
+            learners.trials[i, j] = points[i, j] + rng.random() * towards_better * (
+                points[a, j] - points[b, j]
+            )
+        settle_one(problem, rng, learners, i, Selection.GREEDY, out_of_bounds)
