@@ -38,3 +38,16 @@ def expected_evaluations(times: Values, spent: Values) -> float:
 def share_reached(times: Values, evaluations: Values) -> Values:
     """The run-time distribution: the share of hitting times at or below each count of evaluations."""
     return np.searchsorted(np.sort(times, axis=None), evaluations, side="right") / times.size
+
+
+def success_table(runs: pd.DataFrame, traces: pd.DataFrame, threshold: float) -> pd.DataFrame:
+    """A row an algorithm, from one problem's runs and their traces in the same order."""
+    times = hitting_times(traces, np.array([threshold]))[:, 0]
+    rows = []
+    for label, places in runs.groupby("algorithm", sort=False).indices.items():
+        reached = times[places][np.isfinite(times[places])]
+        expected = expected_evaluations(times[places], runs.evaluations.to_numpy()[places])
+        median = float(np.median(reached)) if len(reached) else math.nan
+        rows.append((label, len(places), len(reached), len(reached) / len(places), expected, median))
+    columns = ["algorithm", "runs", "successes", "success_rate", "expected_evaluations", "median_evaluations"]
+    return pd.DataFrame(rows, columns=columns)

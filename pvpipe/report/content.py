@@ -18,6 +18,7 @@ class Table:
     headings: Mapping[str, str] = field(default_factory=dict)  # by column, with the unit
     formats: Mapping[str, str] = field(default_factory=dict)  # by column, such as ".4e" or ".0%"
     bold: Mapping[str, Sequence[bool]] = field(default_factory=dict)  # by column, a flag a row
+    csv_only: Sequence[str] = ()  # columns left out of the forms that people read
 
 
 @dataclass(frozen=True, eq=False)

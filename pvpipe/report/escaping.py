@@ -9,7 +9,8 @@ from pvpipe.base.fingerprint import digest
 _GREEK = {  # Unicode spells lambda without its b
     **{letter: unicodedata.name(letter).split()[-1].lower() for letter in "αβγδεζηθικμνξπρστυφχψω"},
     **{letter: unicodedata.name(letter).split()[-1].title() for letter in "ΓΔΘΞΠΣΦΨΩ"},
-    **{"λ": "lambda", "Λ": "Lambda"},
+    "λ": "lambda",
+    "Λ": "Lambda",
 }
 _MATHEMATICS = {
     **{letter: f"\\{name}" for letter, name in _GREEK.items()},

@@ -1,0 +1,37 @@
+"""Where the report's parts lie, and what makes each out of date. Light: the workflow imports it at start."""
+
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from pvpipe.base.files import bundled
+from pvpipe.base.fingerprint import digest, package_fingerprint
+
+SECTION_FILE = "section.json"
+PAGE_FOLDER = Path(__file__).parent / "page"
+
+
+def section_folder(study_folder: str | Path, name: str) -> str:
+    return f"{study_folder}/sections/{name}"
+
+
+def section_fingerprint(name: str, config: Mapping[str, Any]) -> str:
+    """Of the code that a section reaches, and of the files that it may read besides the study's tables."""
+    return digest(
+        package_fingerprint("pvpipe.report.building:write_section"),
+        package_fingerprint(f"pvpipe.report.sections.{name}"),
+        _files_digest(*map(Path, config["audit"])),
+        _files_digest(*sorted(bundled("resources", "data").rglob("*.*"))),
+    )
+
+
+def page_fingerprint() -> str:
+    return digest(
+        package_fingerprint("pvpipe.report.publishing:publish"), _files_digest(*sorted(PAGE_FOLDER.iterdir()))
+    )
+
+
+@cache
+def _files_digest(*paths: Path) -> str:
+    return digest(*(path.read_bytes() for path in paths if path.is_file() and path.suffix != ".pyc"))

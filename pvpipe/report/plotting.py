@@ -1,0 +1,156 @@
+"""Axes, pages of panels and heat maps that several sections share."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure as Canvas
+from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
+from numpy.typing import NDArray
+
+from pvpipe.analysis.ties import rounding_floors
+from pvpipe.report.escaping import figure_text
+from pvpipe.report.style import INK, PAGE_WIDTH, panels
+
+Item = TypeVar("Item")
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_VALUE_LABELS = {
+    "residual": "Residual RMSE (A)",
+    "current": "Current RMSE (A)",
+    "three_point": "Three-point error (A²)",
+}
+_LARGEST_DRAWN = 1e200  # beyond this, a logarithmic axis's margins overflow
+_HEAT_MAP_ROWS = 48
+_MOST_NUMBERED_CELLS = 500
+_CHARACTER = 0.058  # inches, in a tick label
+
+
+def chunks(items: Sequence[Item], size: int) -> list[Sequence[Item]]:
+    return [items[start : start + size] for start in range(0, len(items), size)]
+
+
+def problem_pages(problems: pd.DataFrame, size: int) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Names and problems of figures of up to `size` panels: one a data set, but lone problems are pooled."""
+    lone = problems.groupby("dataset").problem.transform("size") == 1
+    for dataset, group in problems[~lone].groupby("dataset", sort=False):
+        for start in range(0, len(group), size):
+            yield f"{dataset}_{start // size + 1}" if start else dataset, group.iloc[start : start + size]
+    for start in range(0, lone.sum(), size):
+        page = problems[lone].iloc[start : start + size]
+        yield "_to_".join(dict.fromkeys(page.dataset.iloc[[0, -1]])), page
+
+
+def row_pages(matrix: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+    """A matrix in heat maps that fit a page, each with the ending of its name."""
+    for start in range(0, len(matrix), _HEAT_MAP_ROWS):
+        yield f"_{start // _HEAT_MAP_ROWS + 1}" if start else "", matrix.iloc[start : start + _HEAT_MAP_ROWS]
+
+
+def plotted_values(values: Any, problem: pd.Series) -> NDArray[np.float64]:
+    """Positive values for a logarithmic axis: above the known minimum, and no lower than rounding."""
+    offset = problem.minimum if math.isfinite(problem.minimum) else 0.0
+    floor = rounding_floors(problem.to_frame().T)[problem.problem]
+    return np.clip(np.asarray(values, dtype=float) - offset, floor, _LARGEST_DRAWN)
+
+
+def floor_note(problems: pd.DataFrame) -> str:
+    """For a caption."""
+    return " Values within rounding of the minimum are drawn at that level." * bool(
+        problems.minimum.notna().any()
+    )
+
+
+def value_label(problem: pd.Series) -> str:
+    return _VALUE_LABELS.get(problem.objective, "Value above the minimum")
+
+
+def drawable(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Those of `plotted_values` that may set an axis's range; 1 if there are none."""
+    kept = values[values < _LARGEST_DRAWN]
+    return kept if kept.size else np.ones(1)
+
+
+def positive_axis(axes: Axes, direction: str, low: float, high: float, margin: float = 0.04) -> None:
+    """Span `low` to `high` on "x" or "y": logarithmic unless the range is narrow, with a few plain ticks."""
+    axis: Axis = getattr(axes, f"{direction}axis")
+    if high < 5 * low:
+        room = max(margin * (high - low), 1e-3 * high)
+        axes.set(**{f"{direction}lim": (low - room, high + room)})
+        axis.set_major_locator(MaxNLocator(3))
+    else:
+        room = (high / low) ** margin
+        axes.set(**{f"{direction}scale": "log", f"{direction}lim": (low / room, high * room)})
+        axis.set_major_locator(FixedLocator(_log_ticks(low / room, high * room)))
+        axis.set_minor_locator(NullLocator())
+    # Unicode exponents: Matplotlib's mathematical text would take most of the drawing time.
+    axis.set_major_formatter(FuncFormatter(lambda value, _: power_text(value)))
+
+
+def _log_ticks(low: float, high: float) -> list[float]:
+    powers = range(math.ceil(math.log10(low)), math.floor(math.log10(high)) + 1)
+    if len(powers) < 2:
+        return [step * 10.0**power for power in range(powers.start - 1, powers.stop) for step in (1, 3)]
+    stride = math.ceil(len(powers) / 6)
+    return [10.0**power for power in powers if power % stride == 0]
+
+
+def power_text(value: float) -> str:
+    """Such as 10⁻³ or 9.86×10⁻⁴."""
+    digits, power = f"{value:.4e}".split("e")
+    digits = digits.rstrip("0").rstrip(".")
+    if value == 0 or (digits != "1" and -2 <= int(power) <= 3):
+        return f"{value:.5g}"
+    return f"{'' if digits == '1' else f'{digits}×'}10{str(int(power)).translate(_SUPERSCRIPTS)}"
+
+
+def short_text(text: str, most: int = 40) -> str:
+    """Text for a figure, its middle cut out if it would crowd out the plot."""
+    return figure_text(text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}")
+
+
+def heat_map(
+    matrix: pd.DataFrame, *, label: str, colours: str, limits: tuple[float, float], style: str | None
+) -> tuple[Canvas, Axes]:
+    """Problems down and algorithms across; the cell in row i and column j is centred on (j, i)."""
+    rows, columns = [[short_text(name) for name in names] for names in matrix.axes]
+    numbered = style is not None and matrix.size <= _MOST_NUMBERED_CELLS and len(columns) <= 18
+    longest = max(map(len, columns))
+    width = min(PAGE_WIDTH, 1.2 + _CHARACTER * max(map(len, rows)) + 0.6 * len(columns))
+    upright = longest > 7 or len(columns) > 9
+    height = 0.4 + (_CHARACTER * longest if upright else 0.1) + max(0.17 * len(rows), 1.5)
+    canvas, [axes] = panels(height=height, width=max(width, 0.125 * len(columns) + 3))
+    mesh = axes.pcolormesh(
+        np.arange(len(columns) + 1) - 0.5,
+        np.arange(len(rows) + 1) - 0.5,
+        matrix.to_numpy(dtype=float),
+        cmap=colormaps[colours],
+        vmin=limits[0],
+        vmax=limits[1],
+        edgecolors="white",
+        linewidth=0.4,
+    )
+    axes.set_xticks(range(len(columns)), columns, rotation=90 if upright else 0)
+    axes.set_yticks(range(len(rows)), rows)
+    axes.invert_yaxis()
+    axes.tick_params(length=0, labeltop=True, labelbottom=False)
+    axes.grid(False)
+    axes.spines[:].set_visible(False)
+    bar = canvas.colorbar(mesh, label=label, shrink=min(1.0, 2.4 / height), aspect=22, pad=0.02)
+    bar.outline.set_visible(False)
+    for (row, column), value in np.ndenumerate(matrix.to_numpy(dtype=float) if numbered else []):
+        if not math.isnan(value):
+            ink = contrasting(mesh.to_rgba(value))
+            text = format(value, style or "")
+            axes.text(column, row, text, ha="center", va="center", size=6.5, color=ink, in_layout=False)
+    return canvas, axes
+
+
+def contrasting(background: Any) -> str:
+    """The colour of text on an RGB background."""
+    return INK if np.dot(background[:3], (0.30, 0.59, 0.11)) > 0.5 else "white"

@@ -1,0 +1,44 @@
+"""Gathers the sections into `tables/`, `figures/` and `report.html`."""
+
+import json
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+
+from pvpipe.base.files import atomic_path, write_text
+from pvpipe.report.html_page import render_page
+from pvpipe.report.layout import SECTION_FILE, section_folder
+from pvpipe.study.results import load_results
+
+_RECORD = ".published"  # the files of the last report, so that only those are ever removed
+
+
+def publish(study_folder: str | Path, names: Sequence[str]) -> None:
+    """Copy the named sections' files into place, remove the last report's other files, and write the page."""
+    root = Path(study_folder)
+    folders = [Path(section_folder(root, name)) for name in names]
+    sources: dict[str, Path] = {}
+    for folder in folders:
+        for source in sorted([*folder.glob("tables/*"), *folder.glob("figures/*")]):
+            target = source.relative_to(folder).as_posix()
+            if sources.setdefault(target, source) != source:
+                raise ValueError(f"{source} and {sources[target]} share a name")
+    _remove_stale(root, set(sources), folders)
+    for target, source in sources.items():
+        with atomic_path(root / target) as scratch:
+            shutil.copyfile(source, scratch)
+    outlines = [json.loads((folder / SECTION_FILE).read_bytes()) for folder in folders]
+    sections = sorted(filter(None, outlines), key=lambda outline: outline["order"])
+    write_text(root / "report.html", render_page(load_results(root), sections))
+
+
+def _remove_stale(root: Path, current: set[str], folders: list[Path]) -> None:
+    record = root / _RECORD
+    stale = set(record.read_text().split() if record.is_file() else ()) - current
+    for file in (*root.glob("tables/*"), *root.glob("figures/*")):
+        if file.relative_to(root).as_posix() in stale:
+            file.unlink()
+    write_text(record, "\n".join(sorted(current)))
+    for outline in Path(section_folder(root, "")).glob(f"*/{SECTION_FILE}"):
+        if outline.parent not in folders:
+            shutil.rmtree(outline.parent)

@@ -1,0 +1,104 @@
+"""Box plots of the final values."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.cbook import boxplot_stats
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure as Canvas
+
+from pvpipe.report.content import Figure, Section
+from pvpipe.report.plotting import (
+    drawable,
+    floor_note,
+    plotted_values,
+    positive_axis,
+    problem_pages,
+    short_text,
+    value_label,
+)
+from pvpipe.report.sections._shared import algorithm_labels
+from pvpipe.report.style import INK, PAGE_WIDTH, panels, series_styles
+from pvpipe.report.wording import listed
+from pvpipe.study.results import Results
+
+ORDER = 55
+
+_FARTHEST_OUTLIER = 100  # times the highest upper quartile
+_HALF_BOX = 0.32
+
+
+def section(results: Results) -> Section:
+    algorithms = algorithm_labels(results)
+    finals = dict(list(results.runs[["problem", "algorithm", "best"]].groupby("problem")))
+    figures = [
+        Figure(
+            f"box_{name}",
+            f"Final values on {listed(problems.title)}. A box spans the quartiles, with a bar at the median; "
+            "whiskers reach the last run within 1.5 box lengths, and an arrowhead marks runs beyond the "
+            f"axis.{floor_note(problems)}",
+            partial(_draw, problems, finals, algorithms),
+        )
+        for name, problems in problem_pages(results.problems, 6 if len(algorithms) <= 18 else 3)
+    ]
+    return Section("Spread of the final values", figures)
+
+
+def _draw(problems: pd.DataFrame, finals: dict[str, pd.DataFrame], algorithms: list[str]) -> Canvas:
+    present = {label for problem in problems.problem for label in finals[problem].algorithm.unique()}
+    colours = {
+        label: style["color"] for label, style in series_styles(algorithms).items() if label in present
+    }
+    columns = 2 if len(problems) == 4 else 3
+    width = PAGE_WIDTH if len(problems) > 1 else 4.6
+    canvas, grid = panels(len(problems), columns=columns, height=0.75 + 0.15 * len(colours), width=width)
+    for index, (axes, (_, problem)) in enumerate(zip(grid, problems.iterrows(), strict=True)):
+        _draw_boxes(axes, problem, finals[problem.problem], colours)
+        names = [short_text(label, 28) for label in colours] if index % columns == 0 else []
+        axes.set_yticks(range(len(names)), names)
+        axes.tick_params(axis="y", length=0)
+        axes.grid(False, axis="y")
+        axes.set(
+            ylim=(len(colours) - 0.5, -0.5), title=short_text(problem.title), xlabel=value_label(problem)
+        )
+    return canvas
+
+
+def _draw_boxes(axes: Axes, problem: pd.Series, runs: pd.DataFrame, colours: dict[str, str]) -> None:
+    """As a few collections: Matplotlib's own box plot makes six artists a box, which is slow."""
+    values = plotted_values(runs.best, problem)
+    samples = runs.groupby("algorithm", sort=False).indices
+    boxes = pd.DataFrame([boxplot_stats(values[rows])[0] for rows in samples.values()])
+    places = np.array([list(colours).index(label) for label in samples])
+    shown = drawable(values)
+    edge = max(shown.min(), min(shown.max(), _FARTHEST_OUTLIER * drawable(boxes.q3.to_numpy()).max()))
+    positive_axis(axes, "x", shown.min(), edge)
+    stripes = [_rectangle(0, 1, place, 0.5) for place in range(0, len(colours), 2)]
+    axes.add_collection(
+        PolyCollection(stripes, transform=axes.get_yaxis_transform(), facecolors="#F5F5F5", zorder=0),
+        autolim=False,
+    )
+    axes.hlines(places, boxes.whislo, boxes.whishi, color=INK, linewidth=0.6, zorder=1)
+    bodies = [_rectangle(*box, _HALF_BOX) for box in zip(boxes.q1, boxes.q3, places, strict=True)]
+    fills = [_lightened(colours[label]) for label in samples]
+    axes.add_collection(
+        PolyCollection(bodies, facecolors=fills, edgecolors=INK, linewidths=0.5), autolim=False
+    )
+    axes.vlines(boxes.med, places - _HALF_BOX, places + _HALF_BOX, color=INK, linewidth=1.3)
+    outliers = np.concatenate(boxes.fliers.tolist()), np.repeat(places, boxes.fliers.map(len))
+    axes.plot(*outliers, "o", markersize=2, markerfacecolor="none", markeredgewidth=0.5, color=INK)
+    beyond = places[[values[rows].max() > axes.get_xlim()[1] for rows in samples.values()]]
+    axes.plot(
+        np.ones(len(beyond)), beyond, ">", color=INK, transform=axes.get_yaxis_transform(), clip_on=False
+    )
+
+
+def _rectangle(left: float, right: float, middle: float, half: float) -> list[tuple[float, float]]:
+    return [(left, middle - half), (right, middle - half), (right, middle + half), (left, middle + half)]
+
+
+def _lightened(colour: str) -> tuple[float, ...]:
+    return tuple(0.45 + 0.55 * channel for channel in to_rgb(colour))

@@ -1,0 +1,85 @@
+"""What was run, on which data, with which software."""
+
+import json
+from collections.abc import Iterator, Mapping
+from importlib.metadata import version
+from typing import Any
+
+import pandas as pd
+
+from pvpipe.report.content import Section, Table
+from pvpipe.report.sections._shared import problem_table
+from pvpipe.report.wording import counted, listed
+from pvpipe.study.results import Results
+
+ORDER = 1000
+
+_REPORT_LIBRARIES = ("pandas", "scikit-posthocs", "matplotlib")
+
+
+def section(results: Results) -> Section:
+    software = {**results.provenance["software"], **{name: version(name) for name in _REPORT_LIBRARIES}}
+    curves = results.problems.drop_duplicates(["dataset", "kind"])
+    warned = curves.dataset[curves.warnings.map(len) > 0]
+    return Section(
+        "Provenance",
+        [
+            f"The study's fingerprint is {results.provenance['fingerprint']}: it changes with the config, the "
+            "data and the code that made the runs.",
+            _problems(results),
+            *_sources(curves[curves.kind != "function"]),
+            _algorithms(results),
+            Table("software", "Software.", pd.DataFrame(software.items(), columns=["name", "version"])),
+        ],
+        [f"The data of {listed(warned)} came with warnings: see Provenance."] if len(warned) else [],
+    )
+
+
+def _problems(results: Results) -> Table:
+    table = results.problems[["problem", "objective", "dimensions"]].assign(
+        box=[_box(problem) for problem in results.problems.itertuples()]
+    )
+    return problem_table(results, "problem_boxes", "The problems and the boxes searched, in SI units.", table)
+
+
+def _box(problem: Any) -> str:
+    if named := json.loads(problem.bounds):
+        return ", ".join(f"{name} {low:.6g} to {high:.6g}" for name, (low, high) in named.items())
+    ranges = [f"{low:g} to {high:g}" for low, high in zip(problem.lower, problem.upper, strict=True)]
+    return ", ".join(ranges if len(set(ranges)) > 1 else ranges[:1])
+
+
+def _sources(curves: pd.DataFrame) -> Iterator[Table]:
+    if len(curves):
+        table = curves[["dataset", "simulated", "temperature", "cells_in_series", "data_hash"]].assign(
+            points=curves.voltage.map(len),
+            source=[" ".join([row.source, *row.assumptions, *row.warnings]) for row in curves.itertuples()],
+        )
+        yield Table(
+            "data_sources",
+            "The data, with what was assumed in reading them.",
+            table,
+            headings={"dataset": "Data set", "cells_in_series": "Cells"},
+            formats={"cells_in_series": ".0f"},
+            csv_only=["data_hash"],
+        )
+
+
+def _algorithms(results: Results) -> Table:
+    protocol = results.runs.groupby(["problem", "algorithm"], sort=False).agg(
+        space=("space", "first"), budget=("budget", "max"), runs=("seed", "size")
+    )
+    table = results.algorithms.join(protocol, on=["problem", "algorithm"])
+    table["settings"] = [_settings(json.loads(text)) for text in table.settings]
+    columns = ["algorithm", "name", "space", "budget", "runs", "settings"]
+    table = table.groupby(columns, sort=False).size().reset_index(name="problems")
+    return Table(
+        "algorithm_settings",
+        f"The {counted(table.algorithm.nunique(), 'algorithm')}, with budgets in evaluations a run.",
+        table[[*columns[:-1], "problems", "settings"]],
+        headings={"algorithm": "Label"},
+    )
+
+
+def _settings(settings: Mapping[str, Any]) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in settings.items())

@@ -1,0 +1,106 @@
+"""Final values and the best parameters."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from pvpipe.analysis.summary import best_runs, summarise
+from pvpipe.analysis.ties import lowest, rounding_floors
+from pvpipe.report.content import Section, Table
+from pvpipe.report.sections._shared import fitted_columns, problem_table, problem_titles
+from pvpipe.report.wording import counted, listed
+from pvpipe.study.results import Results
+
+ORDER = 10
+
+_STATISTICS = ("min", "mean", "median", "max")
+_MOST_FITS_IN_WORDS = 4
+_MEANINGS = {
+    "residual": "the residual RMSE in A, with the measured current put into the diode equation",
+    "current": "the current RMSE in A, with the diode equation solved for the current",
+    "three_point": "the squared error at a datasheet's three points, in A²",
+    "value": "the value of the test function",
+}
+_SURFACE = (
+    "On a datasheet problem zero error is a whole surface in parameter space: it shows that an optimiser "
+    "converges, but does not identify the module, and runs of equal error give different parameters."
+)
+
+
+def section(results: Results) -> Section:
+    table = summarise(results.runs)
+    floors = rounding_floors(results.problems)
+    leading = {name: lowest(table, name, floors) for name in _STATISTICS}
+    meanings = "; or ".join(_MEANINGS[name] for name in results.problems.objective.unique())
+    caveats = [_SURFACE] if (results.problems.kind == "datasheet").any() else []
+    summary = problem_table(
+        results,
+        "summary",
+        "Final values over the runs. The lowest on each problem are in bold, with those that differ only by "
+        "rounding. SD is the sample standard deviation, left out for a single run or an infinite value. "
+        "Evaluations and time are means a run.",
+        table,
+        headings={"std": "SD", "seconds": "Time (s)"},
+        formats={**dict.fromkeys(_STATISTICS, ".5e"), "std": ".2e", "evaluations": ".0f", "seconds": "#.2g"},
+        bold={name: flags.tolist() for name, flags in leading.items() if table.algorithm.nunique() > 1},
+    )
+    return Section(
+        "Final values",
+        [f"A run's final value is the lowest that it found: {meanings}.", *caveats, summary, *_fits(results)],
+        [*_best_values(results, table[leading["min"]]), *caveats, *_cautions(results.runs)],
+    )
+
+
+def _fits(results: Results) -> Iterator[Table]:
+    runs = results.runs[results.runs.objective != "value"]
+    runs = runs[np.isfinite(runs.best)]
+    if runs.empty:
+        return
+    columns = ["problem", "dataset", "model", "algorithm", "seed", "best", *fitted_columns(runs)]
+    for name, whose, by in (
+        ("best_fits", "the best run on each problem", ["problem"]),
+        ("best_parameters", "each algorithm's best run", ["problem", "algorithm"]),
+    ):
+        yield problem_table(
+            results,
+            name,
+            f"Parameters of {whose}, at the device's terminals, with n per cell and diodes ordered by n.",
+            best_runs(runs, by)[columns],
+            headings={"best": "Final value"},
+            formats={"best": ".5e"},
+            # For a curve, the final value is one of the two RMSEs beside it.
+            csv_only=["seed"] if (runs.objective == "three_point").any() else ["seed", "best"],
+        )
+
+
+def _best_values(results: Results, leaders: pd.DataFrame) -> Iterator[str]:
+    """The lowest errors, if the study has few enough curves to name them."""
+    curves = results.problems[results.problems.kind == "curve"].set_index("problem")
+    if len(curves) > _MOST_FITS_IN_WORDS:
+        return
+    for problem, rows in leaders[leaders.problem.isin(curves.index)].groupby("problem", sort=False):
+        yield (
+            f"The lowest {curves.objective[problem]} RMSE on {problem_titles(results)[problem]} is "
+            f"{rows['min'].min():.5e} A, found by {listed(rows.algorithm)}."
+        )
+
+
+def _cautions(runs: pd.DataFrame) -> Iterator[str]:
+    if len(failed := runs[~np.isfinite(runs.best)]):
+        yield (
+            f"{counted(len(failed), 'run')} of {listed(failed.algorithm.unique())} found no finite value. "
+            "Such runs rank last."
+        )
+    if len(strayed := runs[runs.evaluations_outside > 0]):
+        yield (
+            f"{listed(strayed.algorithm.unique())} asked for "
+            f"{counted(strayed.evaluations_outside.sum(), 'point')} outside the box, each at the cost of an "
+            "evaluation."
+        )
+    budgets = runs.groupby("problem").budget
+    if (ratio := (budgets.max() / budgets.min()).max()) > 1.05:
+        yield (
+            f"Budgets are unequal: on one problem an algorithm has up to {ratio:.3g} times the evaluations of "
+            "another, and the tests compare final values regardless."
+        )

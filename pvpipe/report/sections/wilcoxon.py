@@ -1,0 +1,128 @@
+"""The reference against each rival: problem by problem, and across problems."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure as Canvas
+
+from pvpipe.analysis.rank_tests import (
+    LEVEL,
+    RESULTS,
+    rank_sum_table,
+    signed_rank_table,
+    too_few_runs,
+    win_tie_loss,
+)
+from pvpipe.analysis.summary import median_matrix
+from pvpipe.analysis.ties import RELATIVE_TOLERANCE, rounding_floors
+from pvpipe.report.content import Figure, Section, Table
+from pvpipe.report.plotting import contrasting, heat_map, row_pages
+from pvpipe.report.sections._shared import by_problem_and_algorithm, problem_table, reference_label
+from pvpipe.report.wording import counted, listed
+from pvpipe.study.results import Results
+
+ORDER = 20
+
+_TITLE = "Wilcoxon tests"
+
+
+def section(results: Results) -> Section:
+    reference, floors = reference_label(results), rounding_floors(results.problems)
+    tests = rank_sum_table(results.runs, reference, floors)
+    if tests.empty:
+        alone = f"No other algorithm ran on a problem of {reference}, so there is nothing to test it against."
+        return Section(_TITLE, [alone], [alone])
+    score = win_tie_loss(tests)
+    across = signed_rank_table(median_matrix(results.runs), reference, floors)
+    effects, outcomes = (by_problem_and_algorithm(results, tests, name) for name in ("a12", "result"))
+    verdict = _verdict(tests, score, reference)
+    content: list[str | Table | Figure] = [
+        f"Runs are independent, so {reference} meets each rival on each problem in a two-sided rank-sum "
+        f"test. Holm's correction keeps the chance of any false win or loss in the whole table within "
+        f"{LEVEL:.0%}. A tie means that no difference was shown, not that there is none. Values closer than "
+        f"{RELATIVE_TOLERANCE:g} of their size count as equal.",
+        verdict,
+        *(
+            Figure(
+                f"wilcoxon{suffix}",
+                f"Effect size of {reference} against each rival: the chance that a run of {reference} ends "
+                "lower, with ties as half. An upward triangle marks a significant win, a downward one a loss.",
+                partial(_draw, page, outcomes.loc[page.index]),
+            )
+            for suffix, page in row_pages(effects)
+        ),
+        Table(
+            "win_tie_loss",
+            f"Problems on which {reference} wins, ties and loses against each rival.",
+            score,
+            headings={"algorithm": "Rival"},
+            csv_only=["reference"],
+        ),
+        problem_table(
+            results,
+            "wilcoxon",
+            f"Rank-sum tests of {reference} against each rival. A₁₂ is Vargha and Delaney's effect size: "
+            f"above 0.5, {reference} tends to end lower.",
+            tests,
+            headings={"algorithm": "Rival", "a12": "A₁₂"},
+            formats={"a12": ".3f"},
+            csv_only=["reference"],
+        ),
+        *_across_problems(across, reference),
+    ]
+    return Section(_TITLE, content, [verdict])
+
+
+def _verdict(tests: pd.DataFrame, score: pd.DataFrame, reference: str) -> str:
+    if tests.runs.max() == 1:
+        return "One run of each algorithm on a problem cannot show a difference, so no winner is named there."
+    if too_few_runs(tests):
+        return (
+            f"{tests.runs.max()} runs are too few for {counted(len(tests), 'rank-sum test')}: no result could "
+            "be significant, so no winner is named on any problem."
+        )
+    wins, ties, losses = (int(score[name].sum()) for name in RESULTS)
+    if not wins + losses:
+        return f"On no problem does {reference} differ significantly from {listed(score.algorithm)}."
+    sentence = (
+        f"In {counted(len(tests), 'rank-sum test')} against {counted(len(score), 'rival')}, {reference} wins "
+        f"{wins}, ties {ties} and loses {losses} (Holm, {LEVEL:.0%} level)."
+    )
+    if len(stronger := score[score.loss > score.win]):
+        sentence += f" It loses more often than it wins against {listed(stronger.algorithm)}."
+    return sentence
+
+
+def _across_problems(across: pd.DataFrame, reference: str) -> Iterator[str | Table]:
+    if across.problems.max() < 2:
+        yield "The signed-rank test across problems needs more than one problem, so it was not made."
+        return
+    outcomes = [
+        f"{word} than {listed(rivals)}"
+        for result, word in (("win", "better"), ("loss", "worse"))
+        if len(rivals := across.algorithm[across.result == result])
+    ]
+    if outcomes:
+        yield f"Across problems, {reference} is significantly {', and '.join(outcomes)}."
+    else:
+        yield f"Across {across.problems.max()} problems, no rival differs significantly from {reference}."
+    yield Table(
+        "signed_rank",
+        f"Signed-rank tests across problems, on relative differences of the medians. R+ sums the ranks of "
+        f"the problems on which {reference} is lower; tied problems are dropped.",
+        across,
+        headings={"algorithm": "Rival", "r_plus": "R+", "r_minus": "R−", "rank_biserial": "Rank-biserial r"},
+        formats={"r_plus": ".1f", "r_minus": ".1f", "rank_biserial": ".2f"},
+        csv_only=["reference"],
+    )
+
+
+def _draw(effects: pd.DataFrame, outcomes: pd.DataFrame) -> Canvas:
+    canvas, axes = heat_map(effects, label="Effect size A₁₂", colours="RdBu", limits=(0, 1), style=None)
+    for result, marker in (("win", "^"), ("loss", "v")):
+        rows, columns = np.nonzero((outcomes == result).to_numpy())
+        fills = axes.collections[0].to_rgba(effects.to_numpy()[rows, columns])
+        axes.scatter(columns, rows, s=16, marker=marker, color=list(map(contrasting, fills)), linewidths=0)
+    return canvas
