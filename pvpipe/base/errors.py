@@ -1,7 +1,7 @@
 """Errors that are the user's to mend, and so are shown without a traceback."""
 
 from collections.abc import Iterable
-from difflib import get_close_matches
+from difflib import SequenceMatcher
 
 
 class InputError(ValueError):
@@ -10,9 +10,16 @@ class InputError(ValueError):
 
 def unknown_name(kind: str, name: object, valid: Iterable[str]) -> InputError:
     """The error for a name that is not among `valid`, with the nearest one that is."""
-    by_lower_case = {choice.lower(): choice for choice in valid}
-    nearest = get_close_matches(str(name).lower(), by_lower_case, n=1, cutoff=0.4)
-    hint = f" Did you mean {by_lower_case[nearest[0]]!r}?" if nearest else ""
-    if by_lower_case and (not nearest or len(by_lower_case) <= 6):
-        hint += f" Valid: {', '.join(by_lower_case.values())}."
+    choices, typed = list(valid), str(name).lower()
+
+    def likeness(choice: str) -> float:
+        # Order alone misjudges short names: "gob" is as like "ga" or "pso" as it is like "gbo".
+        matcher = SequenceMatcher(None, typed, choice.lower())
+        return (matcher.ratio() + matcher.quick_ratio()) / 2 + 0.01 * (typed[:1] == choice[:1].lower())
+
+    nearest = max(choices, key=likeness, default="")
+    is_near = likeness(nearest) >= 0.45
+    hint = f" Did you mean {nearest!r}?" if is_near else ""
+    if choices and (not is_near or len(choices) <= 6):
+        hint += f" Valid: {', '.join(choices[:40])}{' and more' * (len(choices) > 40)}."
     return InputError(f"unknown {kind} {name!r}.{hint}")

@@ -135,8 +135,9 @@ def _bound_names(statement: ast.stmt) -> list[str]:
         return [] if registers else [statement.name]
     if isinstance(statement, ast.Assign | ast.AnnAssign):
         targets = statement.targets if isinstance(statement, ast.Assign) else [statement.target]
-        if all(isinstance(target, ast.Name) for target in targets):
-            return [ast.unparse(target) for target in targets]
+        names = [name for target in targets for name in getattr(target, "elts", [target])]
+        if all(isinstance(name, ast.Name) for name in names):
+            return [ast.unparse(name) for name in names]
     return []
 
 

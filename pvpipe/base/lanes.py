@@ -186,6 +186,17 @@ def _low_bits_as_exponent(_: Any, value: Any) -> Any:
     return _lanewise(emit, value)
 
 
+@intrinsic
+def _bits_as_number(_: Any, value: Any) -> Any:
+    """The top 52 bits of each lane as a fraction after 1."""
+
+    def emit(builder: Any, lanes: Any) -> Any:
+        top = builder.lshr(builder.bitcast(lanes, _WORDS), _WORDS([12] * WIDTH))
+        return builder.bitcast(builder.or_(top, _WORDS([1023 << 52] * WIDTH)), _DOUBLES)
+
+    return _lanewise(emit, value)
+
+
 @step
 def at_most(value: Lanes, limit: Lanes) -> Lanes:
     """The smaller of the two; NaN in `value` stays."""
@@ -216,3 +227,12 @@ def exp(x: Lanes) -> Lanes:
     even = fma(fma(fma(fma(fma(c[12], r2, c[10]), r2, c[8]), r2, c[6]), r2, c[4]), r2, c[2])
     odd = fma(fma(fma(fma(fma(c[13], r2, c[11]), r2, c[9]), r2, c[7]), r2, c[5]), r2, c[3])
     return (fma(fma(odd, r, even), r2, r) + 1.0) * _low_bits_as_exponent(rounded)
+
+
+@step
+def rough_log(x: Lanes) -> Lanes:
+    """ln x within 0.006 for x > 0, and -709 for 0: enough to start an iteration."""
+    # A double's bits are its exponent, then its mantissa: read as one number they are a piecewise linear log2.
+    linear = fma(_bits_as_number(x), 4096.0, -4096.0 - 1023.0)
+    fraction = linear - ((linear - 0.5 + _ROUNDER) - _ROUNDER)
+    return fma(fma(fraction, -0.3466, 0.3466), fraction, linear) * math.log(2)

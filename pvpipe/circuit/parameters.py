@@ -36,7 +36,7 @@ def parameter_names(diodes: int) -> tuple[str, ...]:
 
 
 def first_diode_name(name: str) -> str:
-    """`n` for `n_2`, and so on: a bound given for the first diode holds for all unless they have their own."""
+    """`n` for `n_2`, and so on: the first diode's bounds hold for those that have none."""
     return name.removesuffix("_2").removesuffix("_3")
 
 
