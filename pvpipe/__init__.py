@@ -15,6 +15,7 @@ _EXPORTS = {
     "fit_datasheet": "pvpipe.extraction.datasheet",
     "load_results": "pvpipe.study.results",
     "read_curves": "pvpipe.data.reading",
+    "snakefile": "pvpipe.study.scaffold",
 }
 __all__ = list(_EXPORTS)
 

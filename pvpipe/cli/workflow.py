@@ -70,9 +70,7 @@ def announce_success(study: Study) -> None:
 
 
 def announce_failure(study: Study) -> None:
-    shown = list(dict.fromkeys(_failures))
-    lines = [f"pvpipe: {failure}" for failure in shown[:5]]
-    if len(shown) > 5:
-        lines.append(f"... and {len(shown) - 5} more, in {study.folder}/logs")
+    lines = [f"pvpipe: {failure}" for failure in _failures[:5]]
+    lines.append(f"Each failed job's reason is in {study.folder}/logs.")
     lines.append(f"Finished fits are kept in {study.folder}/fits. The same command carries on from there.")
     print("", *lines, sep="\n", file=sys.stderr)

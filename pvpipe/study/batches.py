@@ -37,7 +37,7 @@ def estimated_seconds(block: Block) -> float:
 
 
 def pack(blocks: Sequence[Block], minutes: float) -> dict[str, list[str]]:
-    """The paths of `blocks` by batch. A batch's name holds its size, so that any process can size its request."""
+    """The paths of `blocks` by batch. Its name holds its size, so that any process can size its request."""
     batches = {}
     # One algorithm's blocks stay together, so that few submissions compile it.
     for members in _split(sorted(blocks, key=lambda block: block.contest.label), 60 * minutes):
@@ -73,7 +73,7 @@ def read_list(path: str | os.PathLike[str]) -> list[str]:
 
 
 def valid_receipts(folder: str, blocks: Sequence[Block]) -> dict[str, list[str]]:
-    """The receipts whose files are all stored and wanted. The rest are removed: they would vouch for nothing."""
+    """The receipts whose files are all stored and wanted. One that vouches for a lost file is removed."""
     stored = {block.path for block in blocks if block.stored}
     receipts = {}
     for receipt in sorted(Path(folder).glob("*.done")):

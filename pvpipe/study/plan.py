@@ -65,7 +65,7 @@ class Study:
         return batches.valid_receipts(self.batch_folder, self.blocks)
 
     def fit_files(self, on_cluster: bool) -> list[str]:
-        """What the tables wait for: fit files, or the receipts of the batches that wrote or will write them."""
+        """What the tables wait for: fit files, or the receipts of the batches that write them."""
         receipts = dict(self._receipts)
         if on_cluster:
             receipts |= {f"{self.batch_folder}/{name}.done": paths for name, paths in self._batches.items()}

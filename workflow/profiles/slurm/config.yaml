@@ -15,4 +15,3 @@ scheduler: greedy
 keep-going: true
 rerun-incomplete: true
 nolock: true
-quiet: [rules, host]

@@ -1,0 +1,15 @@
+"""`pvpipe init`"""
+
+from pathlib import Path
+
+import click
+
+from pvpipe.study.scaffold import write_study_folder
+
+
+@click.command()
+@click.argument("folder", type=click.Path(path_type=Path))
+def command(folder: Path) -> None:
+    """Write a study folder in which `snakemake --cores N` runs. No existing file is changed."""
+    write_study_folder(folder)
+    click.echo(f"Wrote {folder}. Edit config/config.yaml there, then run: snakemake --cores all", err=True)

@@ -1,0 +1,105 @@
+import pytest
+
+from pvpipe.base.errors import InputError
+from pvpipe.study.plan import Study
+
+SMALLEST = {
+    "study": "mine",
+    "problems": [{"datasets": ["rtc_france"], "models": ["sdm"]}],
+    "algorithms": ["de"],
+}
+
+
+def with_group(**keys):
+    return {"problems": [{"datasets": ["rtc_france"], **keys}]}
+
+
+@pytest.mark.parametrize(
+    ("changes", "fragments"),
+    [
+        ({"seed": 3}, ["unknown key 'seed'", "'seeds'"]),
+        (with_group(modles=["sdm"]), ["problems[1]", "'modles'", "'models'"]),
+        (with_group(models=["sdm", "dmm"]), ["problems[1].models[2]", "'dmm'", "'ddm'"]),
+        (with_group(objective="curent"), ["'curent'", "'current'"]),
+        (with_group(bounds={"n": [2, 1]}), ["problems[1].bounds", "n are reversed", "[1, 2]"]),
+        (with_group(bounds={"resistance_serie": [0, 1]}), ["'resistance_series'"]),
+        (with_group(bounds={"n": [1]}), ["problems[1].bounds.n"]),
+        (with_group(algorithms=["ed"]), ["'ed'", "de"]),
+        (with_group(dimensions=3), ["dimensions has no meaning for datasets"]),
+        (with_group(datasets=["rtc_frence"]), ["'rtc_frence'", "'rtc_france'"]),
+        (with_group(datasets=["rtc_france", "rtc_france"]), ["listed 2 times"]),
+        (with_group(datasets=["curve.cvs"]), ["curve.cvs", "curve.csv"]),
+        (with_group(datasets=[{"path": "curve.csv", "cells": 3}]), ["'cells'", "'cells_in_series'"]),
+        (
+            with_group(datasets=[{"path": "curve.csv", "temperature": "warm"}]),
+            ["datasets[1].temperature", "'warm'"],
+        ),
+        ({"problems": [{"models": ["sdm"]}]}, ["one of datasets, datasheets and functions"]),
+        ({"problems": ["rtc_france"]}, ["problems[1]", "keys with values"]),
+        ({"problems": [{"functions": ["f1"]}], "algorithms": ["varpro"]}, ["varpro fits curves only"]),
+        ({"algorithms": ["de", "gob"]}, ["algorithms[2]", "'gob'", "Did you mean 'gbo'"]),
+        ({"algorithms": [{"name": "de", "populaton": 9}]}, ["'populaton'", "'population'"]),
+        ({"algorithms": [{"name": "de", "population": 2}]}, ["population of de", "at least 4"]),
+        ({"algorithms": [{"name": "woa", "selection": "gredy"}]}, ["'gredy'", "'greedy'"]),
+        ({"algorithms": [{"nmae": "de"}]}, ["name or file", "nmae"]),
+        ({"algorithms": ["de", "de"]}, ["twice", "label"]),
+        ({"algorithms": ["mine.py"]}, ["mine.py"]),
+        ({"algorithms": []}, ["algorithms", "at least 1"]),
+        ({"budget": 0}, ["budget", "greater than or equal to 1"]),
+        ({"seeds": True}, ["seeds", "must be a number"]),
+        ({"budget": 10, "iterations": 5}, ["not both"]),
+        ({"reference": "d"}, ["reference", "'de'"]),
+        ({"study": "../out"}, ["study", "names a folder"]),
+        ({"audit": ["curves.csv"]}, ["curves.csv", "curve.csv"]),
+        ({**with_group(datasets=["s75_200"]), "s75_folder": "."}, ["S75_25_200"]),
+    ],
+)
+def test_bad_config_is_named(changes, fragments, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "curve.csv").touch()
+    with pytest.raises(InputError) as raised:
+        Study({**SMALLEST, **changes})
+    assert [fragment for fragment in fragments if fragment not in str(raised.value)] == [], raised.value
+
+
+def test_defaults():
+    (contest,) = Study(SMALLEST).contests
+    assert (contest.budget, contest.seeds, contest.space) == (50_000, range(30), "paper")
+    assert contest.problem.objective == "residual"
+
+
+def test_numbers_that_yaml_reads_as_text():
+    config = {**SMALLEST, **with_group(bounds={"saturation_current": [0, "2e-6"]}), "budget": "1e4"}
+    (contest,) = Study({**config, "algorithms": [{"name": "de", "scale": "5e-1"}]}).contests
+    assert (contest.budget, contest.problem.task.upper[1], contest.settings.scale) == (10_000, 2.0, 0.5)
+
+
+def test_iterations_are_paid_for_at_each_algorithms_cost():
+    config = {**SMALLEST, "algorithms": ["de", "obwoa", {"name": "woa", "population": 7}]}
+    contests = Study({**config, "iterations": 10, "population": 20}).contests
+    assert [contest.budget for contest in contests] == [20 * 11, 40 * 11, 7 * 11]
+
+
+def test_a_group_overrides_the_study_and_the_command_line_overrides_both():
+    config = {**SMALLEST, **with_group(iterations=3, seeds=4), "budget": 900}
+    assert [(each.budget, len(each.seeds)) for each in Study(config).contests] == [(200, 4)]
+    assert [
+        (each.budget, len(each.seeds)) for each in Study(config, {"budget": 70, "seeds": 2}).contests
+    ] == [(70, 2)]
+
+
+def test_problems_that_share_a_curve_and_model_get_telling_labels():
+    groups = [
+        {"datasets": "rtc_france", "models": ["sdm", "ddm"]},
+        {"datasets": "rtc_france", "objective": "current"},
+    ]
+    labels = [contest.problem_label for contest in Study({**SMALLEST, "problems": groups}).contests]
+    assert labels == ["rtc_france/sdm/residual", "rtc_france/ddm", "rtc_france/sdm/current"]
+
+
+@pytest.mark.parametrize("label", ["../../x", "a/b", "{seed}", "-rf", "<b>=1+1 & 50%_x", "é" * 300, ".."])
+def test_a_label_stays_one_harmless_folder(label):
+    (contest,) = Study({**SMALLEST, "algorithms": [{"name": "de", "label": label}]}).contests
+    _, _, folder, _ = contest.stem.split("/")
+    assert folder.replace("-", "_").replace("_", "a").isalnum() and len(folder) < 100
+    assert contest.label == label
