@@ -5,3 +5,9 @@ if not workflow.overwrite_configfiles:
 
 
 include: "workflow/Snakefile"
+
+
+rule all:
+    default_target: True
+    input:
+        rules.results.input,

@@ -232,7 +232,7 @@ def exp(x: Lanes) -> Lanes:
 @step
 def rough_log(x: Lanes) -> Lanes:
     """ln x within 0.006 for x > 0, and -709 for 0: enough to start an iteration."""
-    # A double's bits are its exponent, then its mantissa: read as one number they are a piecewise linear log2.
+    # A double's exponent and mantissa, read as one number, are a piecewise linear log2.
     linear = fma(_bits_as_number(x), 4096.0, -4096.0 - 1023.0)
     fraction = linear - ((linear - 0.5 + _ROUNDER) - _ROUNDER)
     return fma(fma(fraction, -0.3466, 0.3466), fraction, linear) * math.log(2)

@@ -79,7 +79,7 @@ def through_diodes(
     rate: Triple,
     diodes: int,
 ) -> Lanes:
-    """Σ I0 exp(r Vd) in A at the root, from a rough `drop` and the `currents` there. `resistance` is R in Ω."""
+    """Σ I0 exp(r Vd) in A at the root, from a rough `drop` and its `currents`. `resistance` is R in Ω."""
     fastest = max(rate[0], rate[1], rate[2]) if diodes > 1 else rate[0]
     change = spread(0.0)
     for _ in range(_MAX_STEPS):

@@ -86,7 +86,7 @@ def current_objective(diodes: int) -> Objective:
             source = photocurrent + (saturation[0] + saturation[1] + saturation[2])
             share = 1.0 / (1.0 + series * conductance)  # of a source's current that gets past the shunt
             offsets = drop_offsets(series * share, saturation, rate)
-            # Three short loops overlap their blocks in the CPU, where one long one would wait on each in turn.
+            # The CPU overlaps the blocks of three short loops; in one long loop it would wait on each.
             for block in range(_HEADER, int(data[_END]), _BLOCK):
                 unloaded = (load(data, block) + series * source) * share
                 store(data, block + _UNLOADED, unloaded)

@@ -15,6 +15,12 @@ if not workflow.overwrite_configfiles:
 
 
 include: pvpipe.snakefile()
+
+
+rule all:
+    input:
+        rules.results.input,
+    default_target: True
 """
 
 
