@@ -13,11 +13,11 @@ CURVE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".asc", ".prn", ".iv",
 _NOT_DATA = (".", "~$")  # hidden files, and the lock file of an open workbook
 
 
-def expand_sources(patterns: Iterable[str | os.PathLike[str]]) -> list[Path]:
-    """Each file once, in the order given. A folder stands for the curve files directly in it."""
+def expand_sources(patterns: Iterable[str | os.PathLike[str]], base: Path = Path()) -> list[Path]:
+    """Each file once, in the order given, from `base`. A folder stands for the curve files directly in it."""
     files: dict[str, Path] = {}
     for pattern in patterns:
-        for file in _expand(os.path.expanduser(pattern)):
+        for file in _expand(os.path.expanduser(pattern), base):
             files.setdefault(os.path.abspath(file), file)
     return list(files.values())
 
@@ -28,10 +28,10 @@ def missing_file(path: Path) -> InputError:
     return InputError(f"{path}: no such file." + (f" Did you mean {str(nearest)!r}?" if nearest else ""))
 
 
-def _expand(pattern: str) -> list[Path]:
+def _expand(pattern: str, base: Path) -> list[Path]:
     if not pattern:
         raise InputError("a file name is empty")
-    path = Path(pattern)
+    path = base / pattern
     if os.path.isdir(path):
         found = _data_files(child for child in _children(path) if child.suffix.lower() in CURVE_SUFFIXES)
         if not found:
@@ -41,9 +41,9 @@ def _expand(pattern: str) -> list[Path]:
         return [path]
     if not re.search(r"[*?[]", pattern):
         raise missing_file(path)
-    found = _data_files(map(Path, glob.glob(pattern, recursive=True)))
+    found = _data_files(base / name for name in glob.glob(pattern, root_dir=base, recursive=True))
     if not found:
-        raise InputError(f"{pattern}: no file matches")
+        raise InputError(f"{path}: no file matches")
     return found
 
 

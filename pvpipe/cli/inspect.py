@@ -1,0 +1,93 @@
+"""`pvpipe inspect`: how files would be read."""
+
+import json
+import sys
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from pvpipe.base.errors import InputError
+from pvpipe.cli.main import BAD_INPUT
+from pvpipe.cli.reader_options import reader_options
+from pvpipe.data import reading
+
+if TYPE_CHECKING:
+    from pvpipe.data.curve import Curve
+
+_CONDITIONS = {
+    "cells_in_series": "{} in series",
+    "temperature": "{:g} °C",
+    "irradiance": "{:g} W/m²",
+    "area": "{:g} cm²",
+}
+_KEY_POINTS = {"i_sc": ("Isc", "A"), "v_oc": ("Voc", "V"), "p_mp": ("Pmp", "W")}
+
+
+@click.command()
+@click.argument("files", nargs=-1, required=True)
+@reader_options
+@click.option("--points", is_flag=True, help="Also print every point, in volts and amperes.")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object a curve.")
+def command(files: tuple[str, ...], read_options: dict[str, Any], points: bool, as_json: bool) -> None:
+    """Show the curves in FILES and all that was assumed to read them, without fitting.
+
+    FILES are files, folders or patterns. Every flag overrides one of the reader's guesses.
+    """
+    reading.ReadOptions(**read_options)  # a bad flag is reported once, not for every file
+    any_refused = False
+    for path in reading.expand_sources(files):
+        try:
+            curves = reading.read_curves(path, **read_options)
+        except InputError as error:
+            print(f"pvpipe: {error}", file=sys.stderr)
+            any_refused = True
+            continue
+        for curve in curves:
+            record = _record(curve, points)
+            click.echo(json.dumps(record, allow_nan=False) if as_json else _describe(curve.title, record))
+    if any_refused:
+        sys.exit(BAD_INPUT)
+
+
+def _record(curve: "Curve", with_points: bool) -> dict[str, Any]:
+    from pvpipe.data.reading.key_points import measured_key_points
+
+    record = {
+        "curve": curve.name,
+        "source": curve.source,
+        "points": len(curve.voltage),
+        "voltage_range": [curve.voltage.min(), curve.voltage.max()],
+        "current_range": [curve.current.min(), curve.current.max()],
+        **measured_key_points(curve),
+        **{
+            name: getattr(curve, name)
+            for name in (*_CONDITIONS, "dark", "simulated", "assumptions", "warnings")
+        },
+    }
+    if with_points:
+        record |= {"voltage": curve.voltage.tolist(), "current": curve.current.tolist()}
+    return record
+
+
+def _describe(title: str, record: dict[str, Any]) -> str:
+    ranges = "{:.5g} to {:.5g} V, {:.5g} to {:.5g} A".format(
+        *record["voltage_range"], *record["current_range"]
+    )
+    key_points = ", ".join(
+        f"{name} not reached" if record[key] is None else f"{name} {record[key]:.5g} {unit}"
+        for key, (name, unit) in _KEY_POINTS.items()
+    )
+    conditions = ", ".join(
+        form.format(record[key]) for key, form in _CONDITIONS.items() if record[key] is not None
+    )
+    rows = [
+        ("from", record["source"]),
+        ("points", f"{record['points']}, {ranges}"),
+        ("measured", "dark curve" if record["dark"] else key_points),
+        ("conditions", conditions or "none stated"),
+        *(("assumed", sentence) for sentence in record["assumptions"]),
+        *(("warning", sentence) for sentence in record["warnings"]),
+    ]
+    lines = [title, *(f"  {name:<11} {text}" for name, text in rows)]
+    points = zip(record.get("voltage", ()), record.get("current", ()), strict=True)
+    return "\n".join([*lines, *(f"  {voltage:>16.10g} {current:>16.10g}" for voltage, current in points), ""])

@@ -1,0 +1,288 @@
+"""From a grid to its series: the rows and columns of each curve, still in the file's own units and signs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from pvpipe.data.reading import limits, shape
+from pvpipe.data.reading.columns import Choice, Pair, choose_columns
+from pvpipe.data.reading.conditions import Notes, Statement, stated_in_columns, stated_in_label
+from pvpipe.data.reading.grid import Floats, Grid, Indices, NoCurveError
+from pvpipe.data.reading.grouping import split_by_id
+from pvpipe.data.reading.headings import CONDITIONS, Heading
+from pvpipe.data.reading.options import ReadOptions
+from pvpipe.data.reading.points import SECTION, find_points
+from pvpipe.data.reading.tables import Table, bare_table, headed_tables, why_no_table
+
+
+@dataclass(eq=False)
+class Series:
+    table: Table
+    pair: Pair
+    rows: Indices
+    label: str
+    is_guess: bool
+    assumptions: list[str]
+    warnings: list[str]
+    stated: dict[str, Statement] = field(default_factory=dict)  # by condition
+    unit_notes: dict[str, tuple[str, str]] = field(default_factory=dict)  # by quantity: (unit, origin)
+
+    def numbers(self, axis: int) -> Floats:
+        """The voltages (0) or the currents (1) as written."""
+        return self.table.grid.numbers[self.rows, self.pair[axis]]
+
+
+def find_series(grid: Grid, options: ReadOptions) -> list[Series]:
+    """Headings are believed before shapes, and curves in columns before curves in rows."""
+    if grid.is_number.sum() < 2:
+        raise why_no_table(grid)
+    in_columns = options.layout != "rows" and grid.width <= limits.MAX_COLUMNS
+    in_rows = (
+        options.layout != "columns" and grid.height <= limits.MAX_COLUMNS and grid.width >= limits.MIN_POINTS
+    )
+    attempts: list[tuple[bool, Callable[[], list[Series]]]] = [
+        (in_columns, lambda: _under_headings(grid, options)),
+        (in_rows, lambda: _under_headings(grid.transposed(), options)),
+        (in_columns, lambda: _without_headings(grid, options)),
+        (in_rows, lambda: _in_bare_rows(grid, options)),
+    ]
+    refusals, too_short = [], []
+    for applies, attempt in attempts:
+        try:
+            found = attempt() if applies else []
+        except NoCurveError as refusal:
+            refusals.append(refusal)
+            continue
+        if any(len(series.rows) >= limits.MIN_POINTS for series in found):
+            _attach_notes(found, Notes(grid))
+            return found
+        too_short = too_short or found
+        if found and not found[0].is_guess and found[0].table.grid is grid and grid.width < limits.MIN_POINTS:
+            break
+    if too_short:
+        return too_short
+    limits.check_limit(
+        grid.where,
+        min(grid.width, grid.height)
+        if options.layout is None
+        else grid.height
+        if options.layout == "rows"
+        else grid.width,
+        limits.MAX_COLUMNS,
+        "columns side by side",
+    )
+    raise (
+        refusals[0]
+        if refusals
+        else NoCurveError(
+            f"{grid.place(0)}: no {grid.row_word} of voltages with a {grid.row_word} of currents after it. Start them with 'V' and 'I', or check --layout."
+        )
+    )
+
+
+def _under_headings(grid: Grid, options: ReadOptions) -> list[Series]:
+    by_table, refusals = [], []
+    for table in headed_tables(grid):
+        try:
+            by_table.append(_series_of(table, choose_columns(table, options), options))
+        except NoCurveError as refusal:
+            refusals.append((table, refusal))
+    if refusals and not by_table:
+        raise refusals[0][1]
+    by_table = _join_pages(by_table)
+    real = [found for found in by_table if any(len(series.rows) >= limits.MIN_POINTS for series in found)]
+    # A few rows under one recognised word are settings, not a curve that is too short.
+    by_table = [found for found in by_table if found in real or not found[0].is_guess] or by_table
+    if len(real) > 1:
+        for number, found in enumerate(by_table, 1):
+            title = _title(found[0].table) or str(number)
+            for series in found:
+                series.label = f"{title} {series.label}".strip()
+    found = [series for each in by_table for series in each]
+    for table, refusal in refusals:
+        if (
+            max(table.count(k) for k, heading in enumerate(table.headings) if heading.text)
+            >= limits.MIN_POINTS
+        ):
+            for series in found:
+                series.warnings.append(f"Another table was not read: {refusal}")
+    return found
+
+
+def _without_headings(grid: Grid, options: ReadOptions) -> list[Series]:
+    table = bare_table(grid)
+    return _series_of(table, choose_columns(table, options), options)
+
+
+def _in_bare_rows(grid: Grid, options: ReadOptions) -> list[Series]:
+    """Unlabelled rows: voltages, then one or more rows of currents of the same length."""
+    turned = grid.transposed()
+    table = Table(turned, 0, 0, turned.height, [Heading()] * turned.width, [""] * turned.width)
+    if options.voltage_column is not None or options.current_column is not None:
+        return _series_of(table, choose_columns(table, options), options)
+    counts = grid.is_number.sum(axis=1)
+    pairs: list[Pair] = []
+    voltage = None
+    for row in np.flatnonzero(counts).tolist():
+        if (
+            voltage is not None
+            and counts[row] == counts[voltage]
+            and _is_row_pair(grid, voltage, row, options)
+        ):
+            pairs.append((voltage, row))
+        else:
+            voltage = row
+    unused = np.setdiff1d(np.flatnonzero(counts), pairs)
+    if counts[unused].sum() > 0.25 * counts.sum():
+        return []
+    choice = Choice(pairs, is_guess=True)
+    if len(unused):
+        choice.warnings.append(
+            f"The numbers on {grid.name_rows(unused)} are no curve and were not read. If they are "
+            "temperatures or irradiances, label them or give --temperature and --irradiance."
+        )
+    return _series_of(table, choice, replace(options, id_column="none"))
+
+
+def _is_row_pair(grid: Grid, voltage_row: int, current_row: int, options: ReadOptions) -> bool:
+    voltage, current = grid.numbers[voltage_row], grid.numbers[current_row]
+    if not shape.looks_like_curve(voltage, current) or shape.looks_swapped(voltage, current):
+        return False
+    steps = np.diff(voltage[np.isfinite(voltage)])
+    return options.layout == "rows" or max(np.mean(steps >= 0), np.mean(steps <= 0)) > 0.8
+
+
+def _series_of(table: Table, choice: Choice, options: ReadOptions) -> list[Series]:
+    grid, found = table.grid, []
+    limits.check_limit(grid.where, len(choice.pairs), limits.MAX_CURVES, "curves")
+    for pair, column_label in zip(choice.pairs, _column_labels(table, choice.pairs), strict=True):
+        points = find_points(table, *pair)
+        assumptions = [*grid.assumptions, *choice.assumptions, *points.assumptions]
+        if choice.is_guess:
+            assumptions.append(
+                f"No heading says so, but {table.name(pair[0])} was taken as the voltage and "
+                f"{table.name(pair[1])} as the current (--voltage-column, --current-column)."
+            )
+        for title, section in _sections(table, points.rows, points.sections):
+            groups, id_columns = split_by_id(table, section, pair[0], options.id_column)
+            told_apart = " and ".join(map(table.name, id_columns))
+            grouping = (
+                [f"Curves were told apart by {told_apart} (--id-column)."]
+                if id_columns and options.id_column is None
+                else []
+            )
+            for id_label, rows in groups:
+                label = " ".join(part for part in (title, id_label, column_label) if part)
+                series = Series(
+                    table,
+                    pair,
+                    rows,
+                    label,
+                    choice.is_guess,
+                    assumptions + grouping,
+                    choice.warnings + points.warnings,
+                )
+                if len(rows) and any(
+                    heading.text
+                    for heading in table.headings[: limits.MAX_COLUMNS : max(1, grid.width // 50)]
+                ):
+                    series.stated = stated_in_columns(table, rows, pair)
+                found.append(series)
+    return found
+
+
+def _sections(table: Table, rows: Indices, titles: list[tuple[int, str]]) -> list[tuple[str, Indices]]:
+    if not titles:
+        return [("", rows)]
+    parts = np.split(rows, np.searchsorted(rows, [row for row, _ in titles]))
+    names = [_title(table) or "1", *(title for _, title in titles)]
+    return [(name, part) for name, part in zip(names, parts, strict=True) if len(part)]
+
+
+def _title(table: Table) -> str:
+    """A short line by itself just over a table's numbers or headings."""
+    grid = table.grid
+    for row in range(table.start - 1, max(table.top - 3, 0) - 1, -1):
+        cells = [cell for cell in grid.row_cells(row) if cell]
+        text = " ".join(cells).strip("#[]-=*: ")
+        if SECTION.fullmatch(text) or (row < table.top and len(cells) == 1 and 0 < len(text) <= 40):
+            return text
+        if row < table.top and cells:
+            break
+    return ""
+
+
+def _column_labels(table: Table, pairs: list[Pair]) -> list[str]:
+    if len(pairs) == 1:
+        return [""]
+    named = [table.headings[current].label or table.headings[voltage].label for voltage, current in pairs]
+    groups = [table.groups[current] for _, current in pairs]
+    both = [f"{group} {name}".strip() for group, name in zip(groups, named, strict=True)]
+    headings = [table.headings[current].text for _, current in pairs]
+    for labels in (named, groups, both, headings):
+        if all(labels) and len(set(labels)) == len(labels):
+            return labels
+    return [str(number) for number in range(1, len(pairs) + 1)]
+
+
+def _join_pages(by_table: list[list[Series]]) -> list[list[Series]]:
+    """Join tables whose sweep goes on under a repeat of the same headings, as on a printed page."""
+    joined: list[list[Series]] = []
+    for found in by_table:
+        if joined and len(found) == len(joined[-1]) and all(map(_goes_on, joined[-1], found)):
+            for earlier, later in zip(joined[-1], found, strict=True):
+                earlier.rows = np.concatenate([earlier.rows, later.rows])
+                earlier.warnings += [warning for warning in later.warnings if warning not in earlier.warnings]
+        else:
+            joined.append(found)
+    return joined
+
+
+def _goes_on(earlier: Series, later: Series) -> bool:
+    if (earlier.pair, earlier.label, earlier.table.headings) != (
+        later.pair,
+        later.label,
+        later.table.headings,
+    ):
+        return False
+    if len(earlier.rows) < 2 or not len(later.rows):
+        return False
+    first, last, following, final = earlier.table.grid.numbers[
+        [*earlier.rows[[0, -1]], *later.rows[[0, -1]]], earlier.pair[0]
+    ]
+    return bool((last - first) * (following - last) > 0 and (last - first) * (final - following) >= 0)
+
+
+def _attach_notes(found: list[Series], notes: Notes) -> None:
+    """Give each series the conditions stated for it. Its own column or label comes before a note."""
+    by_table: dict[Table, list[Series]] = {}
+    for series in found:
+        if len(series.rows):
+            by_table.setdefault(series.table, []).append(series)
+    is_turned = found[0].table.grid is not notes.grid
+    extents = [(table.top, max(int(series.rows[-1]) for series in each)) for table, each in by_table.items()]
+    for index, (table, members) in enumerate(by_table.items()):
+        noted = {
+            name: notes.about(name, [(0, 0)] if is_turned else extents, 0 if is_turned else index)
+            for name in (*CONDITIONS, "compliance")
+        }
+        unit_notes = {
+            quantity: note
+            for quantity in ("voltage", "current")
+            if not is_turned and (note := notes.unit_note(quantity, table))
+        }
+        for position, series in enumerate(members):
+            series.unit_notes = unit_notes
+            series.stated = stated_in_label(f"{table.grid.sheet} {series.label}") | series.stated
+            for name, statements in noted.items():
+                if name in series.stated or not statements:
+                    continue
+                if len({statement.value for statement in statements}) == 1:
+                    series.stated[name] = statements[0]
+                elif len(statements) == len(members):  # one for each curve, in their order
+                    series.stated[name] = statements[position]
+                else:
+                    series.stated[name] = Statement(
+                        np.nan, notes.grid.name_rows([each.row for each in statements])
+                    )

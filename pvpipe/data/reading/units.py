@@ -1,0 +1,79 @@
+"""Units as people type them. Case is ignored, as headings come in capitals: MA is milliamperes."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+
+from pvpipe.circuit.parameters import ZERO_CELSIUS
+
+_EXPONENTS = {"": 0, "k": 3, "m": -3, "u": -6, "μ": -6, "n": -9, "p": -12}
+_EXPONENTS |= {"kilo": 3, "milli": -3, "micro": -6, "nano": -9, "pico": -12}
+_SQUARE_CENTIMETRES = {"m": 1e4, "cm": 1.0, "mm": 1e-2}
+_PREFIX = "|".join(_EXPONENTS)
+_PER_AREA = r"(?:\s*/\s*|[\s_]*per[\s_]*|[\s_·⋅*.]*)(?P<length>[cm]?m)(?:\^|\*\*|_)?-?2"
+_ELECTRICAL = re.compile(
+    rf"(?P<prefix>{_PREFIX})[ -]?(?:(?P<volt>v|volts?|vdc)|(?:a|amps?|amp[eè]res?|adc)(?:{_PER_AREA})?)"
+)
+_IRRADIANCE = re.compile(rf"(?P<prefix>[km]?)w{_PER_AREA}")
+_AREA = re.compile(r"(?P<length>[cm]?m)(?:\^|\*\*)?2")
+_CYRILLIC_UNITS = {"мка": "ua", "ма": "ma", "мв": "mv", "см": "cm", "а": "a", "в": "v"}  # fmt: skip
+_CYRILLIC_UNIT = re.compile(rf"(?<![а-я])({'|'.join(_CYRILLIC_UNITS)})(?![а-я])")
+_TYPESETTING = str.maketrans({"−": "-", "–": "-", "$": None, "{": None, "}": None, "\ufeff": None})
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A unit of voltage, current or current density."""
+
+    quantity: str  # "voltage" or "current"
+    exponent: int = 0
+    per_area: float | None = None  # cm², for a density
+
+    @property
+    def symbol(self) -> str:
+        prefix = {3: "k", 0: "", -3: "m", -6: "µ", -9: "n", -12: "p"}[self.exponent]
+        per = next((f"/{name}²" for name, size in _SQUARE_CENTIMETRES.items() if size == self.per_area), "")
+        return prefix + ("V" if self.quantity == "voltage" else "A") + per
+
+
+def plain(text: str) -> str:
+    """Text without its typesetting: superscripts, full-width forms, TeX, UTF-8 once read as Latin-1."""
+    text = re.sub("Â(?=[µ²°])", "", text).replace("Î¼", "μ").replace("º", "°")
+    text = unicodedata.normalize("NFKC", text).translate(_TYPESETTING)
+    return re.sub(r"\\mu\s*", "μ", text).strip()
+
+
+def _folded(text: str) -> str:
+    return _CYRILLIC_UNIT.sub(lambda match: _CYRILLIC_UNITS[match[0]], plain(text).lower()).strip("()[] ")
+
+
+@lru_cache(maxsize=1024)
+def electrical_unit(text: str) -> Unit | None:
+    match = _ELECTRICAL.fullmatch(_folded(text))
+    if not match:
+        return None
+    quantity = "voltage" if match["volt"] else "current"
+    return Unit(quantity, _EXPONENTS[match["prefix"]], _SQUARE_CENTIMETRES.get(match["length"]))
+
+
+def condition_value(condition: str, number: float, unit: str) -> float | None:
+    """A stated condition in °C, W/m² or cm², or None if its unit is unknown or its size absurd."""
+    unit = _folded(unit)
+    if condition == "temperature":
+        scale = re.sub(r"°|deg(rees?)?\.?|[\s_]|^o", "", unit) or ("k" if number > 200 else "c")
+        celsius = {"c": number, "k": number - ZERO_CELSIUS, "f": (number - 32) / 1.8}
+        value = celsius.get(scale[0]) if scale in (*celsius, "celsius", "kelvin", "fahrenheit") else None
+        return round(value, 9) if value is not None and -ZERO_CELSIUS < value < 500 else None
+    if condition == "irradiance":
+        if match := _IRRADIANCE.fullmatch(unit):
+            factor = 10.0 ** _EXPONENTS[match["prefix"]] * 1e4 / _SQUARE_CENTIMETRES[match["length"]]
+        elif unit in ("sun", "suns"):
+            factor = 1000.0
+        else:  # a bare 100 or 1 could be mW/cm², per cent or suns
+            return number if not unit and 150 <= number <= 2000 else None
+        return round(number * factor, 9) if number >= 0 else None
+    if condition == "area":
+        match = _AREA.fullmatch(unit)
+        return number * _SQUARE_CENTIMETRES[match["length"]] if match and number > 0 else None
+    return int(number) if number >= 1 and float(number).is_integer() and not unit else None
