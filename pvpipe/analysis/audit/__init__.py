@@ -1,0 +1,1 @@
+"""Published figures checked against the data. docs/audit.md states the rules."""

@@ -1,0 +1,88 @@
+"""`pvpipe audit`"""
+
+from pathlib import Path
+
+import click
+
+from pvpipe.analysis.audit.outcomes import REPRODUCED, UNCHECKED
+from pvpipe.analysis.audit.published import published_files
+from pvpipe.base.errors import InputError, unknown_name
+from pvpipe.cli.output import announce_compiling, note, print_json, text_table
+from pvpipe.cli.problem_options import json_option
+
+
+@click.command()
+@click.argument("sources", nargs=-1, metavar="[PAPER|FILE.csv]...")
+@click.option(
+    "--results",
+    "folders",
+    multiple=True,
+    type=click.Path(path_type=Path),
+    metavar="FOLDER",
+    help="A study's results, or a folder of studies, for the figures that describe runs. May be repeated.",
+)
+@click.option("--all", "show_all", is_flag=True, help="List the reproduced and unchecked built-in rows too.")
+@click.option("--out", type=click.Path(path_type=Path), metavar="FILE.csv", help="Write every row there.")
+@json_option
+def command(
+    sources: tuple[str, ...], folders: tuple[Path, ...], show_all: bool, out: Path | None, as_json: bool
+) -> None:
+    """Check published figures against the data: those of the five built-in papers, or your own rows.
+
+    A file needs the columns dataset, model and value, and may give the printed parameters:
+
+    \b
+        algorithm,dataset,model,value,bounds
+        NEW,rtc_france,sdm,9.8582e-4,catalogue
+
+    docs/audit.md lists the other columns and the rules. The exit status is 0 whatever the verdicts.
+    """
+    built_in = published_files()
+    paths = [_path(source, built_in) for source in sources or built_in]
+    if out and out.suffix.lower() != ".csv":
+        raise InputError(f"--out {out}: the name must end in .csv")
+    if out and out.resolve() in [path.resolve() for path in paths]:
+        raise InputError(f"--out {out}: is one of the files to audit")
+
+    from pvpipe.analysis.audit.reading import read_claims
+    from pvpipe.analysis.audit.verdicts import audit, count_verdicts
+    from pvpipe.base.files import write_text
+    from pvpipe.report.escaping import spreadsheet_text
+    from pvpipe.study.results import load_results
+
+    announce_compiling()
+    claims = [claim for path in dict.fromkeys(paths) for claim in read_claims(path)]
+    rows = audit(claims, [load_results(study) for folder in folders for study in _studies(folder)])
+    if out:
+        texts = rows.select_dtypes("str").drop(columns="printed")
+        write_text(out, rows.assign(**texts.map(spreadsheet_text)).to_csv(index=False, lineterminator="\n"))
+    if as_json:
+        for record in rows.to_dict("records"):
+            print_json(record)
+        return
+
+    unremarkable = rows["verdict"].isin((REPRODUCED, UNCHECKED)) & (rows["remarks"] == "")
+    listed = rows if show_all else rows[~(unremarkable & rows["paper"].isin(built_in))]
+    for row in listed.itertuples():
+        dataset = f"{row.dataset} (simulated)" if row.simulated else row.dataset
+        place = [row.paper, row.table and f"Table {row.table}", row.algorithm, f"{dataset}/{row.model}"]
+        figure = f"{row.measure} {row.statistic} {row.against}".strip()
+        ours = f", ours {row.ours:.6g}" if row.ours == row.ours else ""
+        print(text_table([[f"{', '.join(filter(None, place))}: {figure} printed {row.printed}{ours}"]]))
+        print(text_table([[f"    {row.verdict.capitalize()}. {row.reason} {row.remarks}"]]))
+    counts = count_verdicts(rows, ["paper"]).set_index("paper").T
+    print("\n" + text_table([[name, *map(str, row)] for name, *row in counts.itertuples()], ["", *counts]))
+    if not folders and any(claim.run_as and claim.statistic != "fit" for claim in claims):
+        note("pvpipe: figures that describe runs need stored runs: run the paper's study, and give --results")
+
+
+def _path(source: str, built_in: dict[str, Path]) -> Path:
+    if source in built_in:
+        return built_in[source]
+    if not Path(source).exists() and not Path(source).suffix:
+        raise unknown_name("paper", source, built_in)
+    return Path(source)
+
+
+def _studies(folder: Path) -> list[Path]:
+    return sorted(path.parents[1] for path in folder.glob("*/tables/runs.parquet")) or [folder]

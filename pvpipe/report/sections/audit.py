@@ -1,0 +1,74 @@
+"""The published figures of the study's paper, and of the config's `audit` files, with their verdicts."""
+
+from pathlib import Path
+
+from pvpipe.analysis.audit.outcomes import NOT_REPRODUCED, UNCHECKED, VERDICTS
+from pvpipe.analysis.audit.published import published_files
+from pvpipe.report.content import Section, Table
+from pvpipe.study.results import Results
+
+ORDER = 45
+
+_HEADINGS = {
+    "paper": "Paper",
+    "table": "Table",
+    "origin": "Origin",
+    "figure": "Figure",
+    "printed": "Printed",
+    "ours": "Ours",
+    "verdict": "Verdict",
+    "reason": "Reason",
+    "reproduced_by": "Reproduced by",
+    "remarks": "Remarks",
+    **{verdict: verdict.capitalize() for verdict in VERDICTS},
+}
+_CSV_ONLY = ("against", "dataset", "simulated", "model", "measure", "statistic", "note")
+
+
+def section(results: Results) -> Section | None:
+    own = published_files().get(results.config["study"])
+    paths = [*([own] if own else []), *map(Path, results.config["audit"])]
+    if not paths:
+        return None
+
+    from pvpipe.analysis.audit.reading import read_claims
+    from pvpipe.analysis.audit.verdicts import audit, count_verdicts
+
+    rows = audit([claim for path in dict.fromkeys(paths) for claim in read_claims(path)], [results])
+    rows.insert(
+        3,
+        "problem",
+        rows["dataset"] + "/" + rows["model"] + rows["simulated"].map({True: " (simulated)", False: ""}),
+    )
+    rows.insert(4, "figure", (rows["measure"] + " " + rows["statistic"] + " " + rows["against"]).str.strip())
+    findings = []
+    for paper, of_paper in rows.groupby("paper", sort=False):
+        counts = of_paper["verdict"].value_counts()
+        listed = "; ".join(f"{verdict}: {counts[verdict]}" for verdict in VERDICTS if verdict in counts)
+        findings.append(f"Verdicts on the {len(of_paper)} audited figures of {paper} are {listed}.")
+        if rescued := (of_paper["reproduced_by"] != "").sum():
+            findings[-1] += f" A labelled variant reaches {rescued} of those {NOT_REPRODUCED}."
+    source = "The built-in rows are a model-made transcription from a text copy of the paper. " if own else ""
+    return Section(
+        "Audit of the published figures",
+        [
+            f"{source}Each verdict is computed by fixed rules. A fit is checked against its printed "
+            "parameters, allowing for their rounding and for rounded constants. A statistic of runs is "
+            "checked against the range that our runs allow at 99 %. A miss can come from a choice that the "
+            f'paper leaves open, or from a misprint; "{UNCHECKED}" says nothing against a figure.',
+            Table(
+                "audit_summary",
+                "Verdicts by table. A figure is the paper's own (run) or taken from another paper (quoted).",
+                count_verdicts(rows, ["paper", "table", "origin"]),
+                headings=_HEADINGS,
+            ),
+            Table(
+                "audit",
+                "Each published figure, with our value and the verdict.",
+                rows,
+                headings=_HEADINGS,
+                csv_only=_CSV_ONLY,
+            ),
+        ],
+        findings=findings,
+    )
