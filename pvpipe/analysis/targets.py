@@ -17,7 +17,7 @@ from pvpipe.study.results import Results
 CERTIFIED_GAP = 1e-4
 RELATIVE_PRECISION = 1e-3  # of a curve's optimum
 ABSOLUTE_PRECISION = 1e-8  # above a known minimum; on a noise-free curve, times its largest current
-_NODE_LIMIT = 2000  # a limit on work, not on time, so that the table is the same on every run
+_NODE_LIMIT = 5000  # a limit on work, not on time, so that the table is the same on every run
 
 
 def study_targets(results: Results) -> pd.DataFrame:

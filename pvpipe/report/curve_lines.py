@@ -53,7 +53,7 @@ class CurveAxes:
         prefix, self._amperes = prefix_for(max(np.abs(current).max() for current in fits.current))
         for axes, label in zip(self._axes, (f"Current ({prefix}A)", f"Power ({prefix}W)"), strict=True):
             axes.set(xlabel="Voltage (V)", ylabel=label)
-            axes.yaxis.set_major_locator(MaxNLocator(5))
+            axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
 
     def add_points(self, fit: pd.Series, **style: Any) -> None:
         self._plot(fit.voltage[thinned(fit)], fit.current[thinned(fit)], {**POINTS, "zorder": 3, **style})

@@ -82,14 +82,14 @@ def positive_axis(axes: Axes, direction: str, low: float, high: float, margin: f
     if high < 5 * low:
         room = max(margin * (high - low), 1e-3 * high)
         axes.set(**{f"{direction}lim": (low - room, high + room)})
-        axis.set_major_locator(MaxNLocator(3))
+        axis.set_major_locator(MaxNLocator(3 if direction == "x" else 5))
     else:
         room = (high / low) ** margin
         axes.set(**{f"{direction}scale": "log", f"{direction}lim": (low / room, high * room)})
         axis.set_major_locator(FixedLocator(_log_ticks(low / room, high * room)))
         axis.set_minor_locator(NullLocator())
-    # Unicode exponents: Matplotlib's mathematical text would take most of the drawing time.
-    axis.set_major_formatter(FuncFormatter(lambda value, _: power_text(value)))
+    plain = high < 5 * low and 0.01 <= low < 1e4
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.5g}" if plain else _power_text(value)))
 
 
 def _log_ticks(low: float, high: float) -> list[float]:
@@ -100,13 +100,11 @@ def _log_ticks(low: float, high: float) -> list[float]:
     return [10.0**power for power in powers if power % stride == 0]
 
 
-def power_text(value: float) -> str:
-    """Such as 10⁻³ or 9.86×10⁻⁴."""
+def _power_text(value: float) -> str:
+    """Such as 10⁻³ or 9.86×10⁻⁴, in Unicode: mathematical text would take most of the drawing time."""
     digits, power = f"{value:.4e}".split("e")
-    digits = digits.rstrip("0").rstrip(".")
-    if value == 0 or (digits != "1" and -2 <= int(power) <= 3):
-        return f"{value:.5g}"
-    return f"{'' if digits == '1' else f'{digits}×'}10{str(int(power)).translate(_SUPERSCRIPTS)}"
+    factor = "" if float(digits) == 1 else f"{float(digits):g}×"
+    return f"{factor}10{str(int(power)).translate(_SUPERSCRIPTS)}"
 
 
 def short_text(text: str, most: int = 40) -> str:

@@ -31,8 +31,8 @@ def problem_table(results: Results, name: str, caption: str, frame: pd.DataFrame
 
 
 def fitted_columns(runs: pd.DataFrame) -> list[str]:
-    """The circuit parameters and error measures that any of these runs has."""
-    names = (*UNITS, "rmse_residual", "rmse_current")
+    """The error measures and circuit parameters that any of these runs has."""
+    names = ("rmse_residual", "rmse_current", *UNITS)
     return [name for name in names if name in runs and runs[name].notna().any()]
 
 

@@ -90,10 +90,9 @@ def _draw_boxes(axes: Axes, problem: pd.Series, runs: pd.DataFrame, colours: dic
     axes.vlines(boxes.med, places - _HALF_BOX, places + _HALF_BOX, color=INK, linewidth=1.3)
     outliers = np.concatenate(boxes.fliers.tolist()), np.repeat(places, boxes.fliers.map(len))
     axes.plot(*outliers, "o", markersize=2, markerfacecolor="none", markeredgewidth=0.5, color=INK)
-    beyond = places[[values[rows].max() > axes.get_xlim()[1] for rows in samples.values()]]
-    axes.plot(
-        np.ones(len(beyond)), beyond, ">", color=INK, transform=axes.get_yaxis_transform(), clip_on=False
-    )
+    for place, rows in zip(places, samples.values(), strict=True):
+        if values[rows].max() > axes.get_xlim()[1]:
+            axes.plot(1, place, ">", color=INK, transform=axes.get_yaxis_transform(), clip_on=False)
 
 
 def _rectangle(left: float, right: float, middle: float, half: float) -> list[tuple[float, float]]:

@@ -59,7 +59,7 @@ def section(results: Results) -> Section | None:
         diagram = Figure(
             "critical_difference",
             f"Mean ranks over {len(ranks)} problems. A bar joins algorithms that Nemenyi's test cannot tell "
-            f"apart at the {LEVEL:.0%} level; the critical difference (CD) is {test.critical_difference:.2f}.",
+            f"apart at the {LEVEL:.0%} level. CD is its critical difference.",
             partial(_draw_diagram, order, test),
         )
         content += [verdict, diagram, ranking, *_test_tables(ranks, test, reference_label(results))]
@@ -91,8 +91,8 @@ def _verdict(order: pd.DataFrame, test: Friedman, problems: int) -> str:
     close = order.algorithm[order.mean_rank <= best + test.critical_difference].iloc[len(leaders) :]
     verb, them = ("has", "it") if len(leaders) == 1 else ("share", "them")
     return (
-        f"{listed(leaders)} {verb} the best mean rank, {best:.2f}, of {len(order)} algorithms over {problems} "
-        f"problems (Friedman p {f'= {p_value:.2g}' if p_value >= 1e-3 else '< 0.001'}). Nemenyi's test "
+        f"{listed(leaders)} {verb} the best mean rank, {best:.2f}, of {len(order)} algorithms over "
+        f"{problems} problems (Friedman p {f'= {p_value:.2g}' if p_value >= 1e-3 else '< 0.001'}). Nemenyi's test "
         + (f"cannot tell {them} from {listed(close)}." if len(close) else f"puts {them} ahead of the rest.")
     )
 

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.figure import Figure as Canvas
 
+from pvpipe.analysis.targets import study_targets
 from pvpipe.report.cells import HEADINGS
 from pvpipe.report.content import Figure, Section, Table
 from pvpipe.report.curve_lines import CurveAxes, best_fits
@@ -28,6 +29,8 @@ def section(results: Results) -> Section | None:
         return None
     fits = fits.assign(name=fits.device.where(~fits.simulated, fits.device + " (simulated)"))
     fits = fits.sort_values(["name", "irradiance", "temperature"], kind="stable")
+    targets = study_targets(results)[["problem", "target", "precision"]]
+    fits = fits.merge(targets).eval("optimal = best <= target + precision")
     conditions = [
         "problem",
         "dataset",
@@ -43,7 +46,7 @@ def section(results: Results) -> Section | None:
         "irradiance_sweep",
         "Parameters and RMSE of the best run of each model at each irradiance"
         + (f", at {fits.temperature.iloc[0]:g} °C." if "temperature" in uniform else "."),
-        fits[[*conditions, *fitted_columns(fits)]].rename(columns={"name": "device"}),
+        fits[[*conditions, "optimal", *fitted_columns(fits)]].rename(columns={"name": "device"}),
         csv_only=["problem", "dataset", *uniform],
     )
     figures = []
@@ -57,12 +60,17 @@ def section(results: Results) -> Section | None:
             ),
             Figure(
                 f"{stem}_parameters",
-                f"Parameters of {name} against irradiance. I₀ and n are those of the diode with the lowest n; "
-                "with two or three diodes the data often do not determine them.",
+                f"Parameters of {name} against irradiance. I₀ and n are those of the diode with the lowest "
+                "n; with two or three diodes the data often do not determine them.",
                 partial(_draw_parameters, name, sweep),
             ),
         ]
-    return Section("Irradiance sweep", [table, *figures])
+    missed = int((~fits.optimal).sum())
+    caution = (
+        f"In {missed} of these {len(fits)} fits no run reached the optimum, so their parameters say as much "
+        "about the optimisers as about the device."
+    )
+    return Section("Irradiance sweep", [*[caution] * bool(missed), table, *figures])
 
 
 def _conditions(sweep: pd.DataFrame, *names: str) -> list[str]:

@@ -24,8 +24,8 @@ def section(results: Results) -> Section:
     return Section(
         "Provenance",
         [
-            f"The study's fingerprint is {results.provenance['fingerprint']}: it changes with the config, the "
-            "data and the code that made the runs.",
+            f"The study's fingerprint is {results.provenance['fingerprint']}: it changes with the config, "
+            "the data and the code that made the runs.",
             _problems(results),
             *_sources(curves[curves.kind != "function"]),
             _algorithms(results),

@@ -8,14 +8,14 @@ import pandas as pd
 from pvpipe.analysis.summary import best_runs, summarise
 from pvpipe.analysis.ties import lowest, rounding_floors
 from pvpipe.report.content import Section, Table
-from pvpipe.report.sections._shared import fitted_columns, problem_table, problem_titles
+from pvpipe.report.sections._shared import fitted_columns, problem_table
 from pvpipe.report.wording import counted, listed
 from pvpipe.study.results import Results
 
 ORDER = 10
 
 _STATISTICS = ("min", "mean", "median", "max")
-_MOST_FITS_IN_WORDS = 4
+_MOST_FITS_IN_WORDS = 6
 _MEANINGS = {
     "residual": "the residual RMSE in A, with the measured current put into the diode equation",
     "current": "the current RMSE in A, with the diode equation solved for the current",
@@ -75,15 +75,18 @@ def _fits(results: Results) -> Iterator[Table]:
 
 
 def _best_values(results: Results, leaders: pd.DataFrame) -> Iterator[str]:
-    """The lowest errors, if the study has few enough curves to name them."""
-    curves = results.problems[results.problems.kind == "curve"].set_index("problem")
-    if len(curves) > _MOST_FITS_IN_WORDS:
-        return
-    for problem, rows in leaders[leaders.problem.isin(curves.index)].groupby("problem", sort=False):
-        yield (
-            f"The lowest {curves.objective[problem]} RMSE on {problem_titles(results)[problem]} is "
-            f"{rows['min'].min():.5e} A, found by {listed(rows.algorithm)}."
-        )
+    """The lowest errors on the first few curves, measured ones first."""
+    curves = results.problems[
+        (results.problems.kind == "curve") & results.problems.problem.isin(leaders.problem)
+    ]
+    named = curves.sort_values("simulated", kind="stable").head(_MOST_FITS_IN_WORDS)
+    for objective, group in named.groupby("objective", sort=False):
+        values = [
+            f"{rows['min'].min():.5e} A on {problem.title} ({listed(rows.algorithm, 4)})"
+            for problem in group.itertuples()
+            for rows in [leaders[leaders.problem == problem.problem]]
+        ]
+        yield f"The lowest {objective} RMSE found is {listed(values)}."
 
 
 def _cautions(runs: pd.DataFrame) -> Iterator[str]:
@@ -101,6 +104,6 @@ def _cautions(runs: pd.DataFrame) -> Iterator[str]:
     budgets = runs.groupby("problem").budget
     if (ratio := (budgets.max() / budgets.min()).max()) > 1.05:
         yield (
-            f"Budgets are unequal: on one problem an algorithm has up to {ratio:.3g} times the evaluations of "
-            "another, and the tests compare final values regardless."
+            f"Budgets are unequal: on one problem an algorithm has up to {ratio:.3g} times the evaluations "
+            "of another, and the tests compare final values regardless."
         )

@@ -18,7 +18,7 @@ from pvpipe.analysis.rank_tests import (
 from pvpipe.analysis.summary import median_matrix
 from pvpipe.analysis.ties import RELATIVE_TOLERANCE, rounding_floors
 from pvpipe.report.content import Figure, Section, Table
-from pvpipe.report.plotting import contrasting, heat_map, row_pages
+from pvpipe.report.plotting import contrasting, heat_map, row_pages, short_text
 from pvpipe.report.sections._shared import by_problem_and_algorithm, problem_table, reference_label
 from pvpipe.report.wording import counted, listed
 from pvpipe.study.results import Results
@@ -40,16 +40,16 @@ def section(results: Results) -> Section:
     verdict = _verdict(tests, score, reference)
     content: list[str | Table | Figure] = [
         f"Runs are independent, so {reference} meets each rival on each problem in a two-sided rank-sum "
-        f"test. Holm's correction keeps the chance of any false win or loss in the whole table within "
-        f"{LEVEL:.0%}. A tie means that no difference was shown, not that there is none. Values closer than "
-        f"{RELATIVE_TOLERANCE:g} of their size count as equal.",
+        "test. Holm's correction keeps the chance of any false win or loss in the whole table within "
+        f"{LEVEL:.0%}. A tie means that no difference was shown, not that there is none. Values closer "
+        f"than {RELATIVE_TOLERANCE:g} of their size count as equal.",
         verdict,
         *(
             Figure(
                 f"wilcoxon{suffix}",
                 f"Effect size of {reference} against each rival: the chance that a run of {reference} ends "
                 "lower, with ties as half. An upward triangle marks a significant win, a downward one a loss.",
-                partial(_draw, page, outcomes.loc[page.index]),
+                partial(_draw, reference, page, outcomes.loc[page.index]),
             )
             for suffix, page in row_pages(effects)
         ),
@@ -77,11 +77,11 @@ def section(results: Results) -> Section:
 
 def _verdict(tests: pd.DataFrame, score: pd.DataFrame, reference: str) -> str:
     if tests.runs.max() == 1:
-        return "One run of each algorithm on a problem cannot show a difference, so no winner is named there."
+        return "With one run each, no test can name a winner on a problem."
     if too_few_runs(tests):
         return (
-            f"{tests.runs.max()} runs are too few for {counted(len(tests), 'rank-sum test')}: no result could "
-            "be significant, so no winner is named on any problem."
+            f"{tests.runs.max()} runs are too few for {counted(len(tests), 'rank-sum test')}: no result "
+            "could be significant, so no winner is named on any problem."
         )
     wins, ties, losses = (int(score[name].sum()) for name in RESULTS)
     if not wins + losses:
@@ -119,8 +119,10 @@ def _across_problems(across: pd.DataFrame, reference: str) -> Iterator[str | Tab
     )
 
 
-def _draw(effects: pd.DataFrame, outcomes: pd.DataFrame) -> Canvas:
+def _draw(reference: str, effects: pd.DataFrame, outcomes: pd.DataFrame) -> Canvas:
     canvas, axes = heat_map(effects, label="Effect size A₁₂", colours="RdBu", limits=(0, 1), style=None)
+    axes.xaxis.set_label_position("top")
+    axes.set_xlabel(f"{short_text(reference)} wins (▲) or loses (▼) against")
     for result, marker in (("win", "^"), ("loss", "v")):
         rows, columns = np.nonzero((outcomes == result).to_numpy())
         fills = axes.collections[0].to_rgba(effects.to_numpy()[rows, columns])

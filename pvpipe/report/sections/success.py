@@ -1,0 +1,151 @@
+"""How often and how soon the optimum is reached."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure as Canvas
+
+from pvpipe.analysis.run_times import hitting_times, share_reached, success_table
+from pvpipe.analysis.targets import ABSOLUTE_PRECISION, CERTIFIED_GAP, RELATIVE_PRECISION, study_targets
+from pvpipe.report.algorithm_lines import Panel, draw_lines, evaluation_grid, grey_note
+from pvpipe.report.content import Figure, Section, Table
+from pvpipe.report.plotting import heat_map, row_pages
+from pvpipe.report.sections._shared import algorithm_labels, by_problem_and_algorithm, problem_table
+from pvpipe.report.wording import counted, listed
+from pvpipe.study.results import Results
+
+ORDER = 40
+
+_LADDER = np.logspace(0, 5, 26)  # multiples of the precision: for a curve, 0.1 % to 100 times its optimum
+_KINDS = {"curve": "curves", "datasheet": "datasheets", "function": "test functions"}
+_BASES = {
+    "certified": f"proven to lie within {2 * CERTIFIED_GAP:.2%} of the least RMSE in the box searched",
+    "best known": "the lowest RMSE in the box found by any run or by pvpipe's own solver, but not proven",
+    "known minimum": "the problem's minimum by construction",
+}
+
+
+def section(results: Results) -> Section | None:
+    targets = study_targets(results).merge(results.problems[["problem", "kind"]])
+    if targets.empty:
+        return None
+    runs = dict(list(results.runs[["problem", "algorithm", "evaluations"]].groupby("problem")))
+    table = pd.concat(
+        success_table(runs[row.problem], results.traces(row.problem), row.target + row.precision).assign(
+            problem=row.problem
+        )
+        for row in targets.itertuples()
+    )
+    table = table[["problem", *table.columns[:-1]]]
+    overall = _overall(table)
+    rates = by_problem_and_algorithm(results, table, "success_rate")
+    content = [
+        _definition(targets),
+        *(
+            Figure(
+                f"success{suffix}", "Share of the runs that reach the optimum.", partial(_draw_rates, page)
+            )
+            for suffix, page in row_pages(rates)
+        ),
+        *(
+            Figure(
+                f"run_times_{kind}",
+                f"Run-time distributions on the {_KINDS[kind]} ({counted(len(group), 'problem')}, each of "
+                f"equal weight). Left: the share of runs that have succeeded. Right: the share reached of "
+                f"{len(_LADDER)} targets, from the precision of success to {_LADDER[-1]:,.0f} times it."
+                f"{grey_note(algorithm_labels(results))}",
+                partial(_draw_run_times, results, group),
+            )
+            for kind, group in targets.groupby("kind", sort=False)
+        ),
+        *_tables(results, overall, table, targets),
+    ]
+    return Section("Reaching the optimum", content, [_finding(overall, table, targets)])
+
+
+def _definition(targets: pd.DataFrame) -> str:
+    criteria = {
+        f"within {RELATIVE_PRECISION:.1%} of a curve's optimum"
+        if kind == "curve"
+        else f"within {ABSOLUTE_PRECISION:g} of a known minimum": None
+        for kind in targets.kind
+    }
+    bases = " ".join(
+        f"On {counted(count, 'problem')} the target is “{basis}”: {_BASES[basis]}."
+        for basis, count in targets.basis.value_counts().items()
+    )
+    return f"A run succeeds once it comes {' or '.join(criteria)}. {bases}"
+
+
+def _overall(table: pd.DataFrame) -> pd.DataFrame:
+    groups = table.assign(solved=table.successes > 0).groupby("algorithm", sort=False)
+    overall = groups.agg(
+        problems=("problem", "size"), solved=("solved", "sum"), success_rate=("success_rate", "mean")
+    )
+    return overall.sort_values("success_rate", ascending=False, kind="stable").reset_index()
+
+
+def _finding(overall: pd.DataFrame, table: pd.DataFrame, targets: pd.DataFrame) -> str:
+    bases = listed(f"{count} {basis}" for basis, count in targets.basis.value_counts().items())
+    if not table.successes.any():
+        return f"No run reaches the optimum on any problem (targets: {bases})."
+    solved = table.problem[table.successes > 0].nunique()
+    sentence = f"The optimum is reached on {solved} of {counted(len(targets), 'problem')} (targets: {bases})."
+    comparable = overall[(overall.problems == len(targets)) & (overall.solved > 0)]
+    by_rate = comparable.groupby(comparable.success_rate.map("{:.1%}".format), sort=False).algorithm
+    rates = [f"{rate} ({listed(labels, 4)})" for rate, labels in by_rate][:3]
+    return f"{sentence} Mean success rates are highest at {listed(rates)}." if rates else sentence
+
+
+def _tables(
+    results: Results, overall: pd.DataFrame, table: pd.DataFrame, targets: pd.DataFrame
+) -> Iterator[Table]:
+    yield Table(
+        "success_overall",
+        "Success over the problems that each algorithm ran: those solved at least once, and the mean rate.",
+        overall,
+        formats={"success_rate": ".1%"},
+    )
+    yield problem_table(
+        results,
+        "success",
+        "Success on each problem. The expected evaluations (ERT) are all those spent before success or the "
+        "end of a run, divided by the successes; the median is over the successful runs.",
+        table,
+        formats={"success_rate": ".0%", "expected_evaluations": ",.0f", "median_evaluations": ",.0f"},
+    )
+    yield problem_table(
+        results,
+        "targets",
+        "The optimum that success is judged against, its proven lower bound, and the distance that counts.",
+        targets.drop(columns="kind"),
+        formats={"target": ".6e", "lower_bound": ".6e", "precision": ".1e"},
+    )
+
+
+def _draw_rates(rates: pd.DataFrame) -> Canvas:
+    return heat_map(100 * rates, label="Successful runs (%)", colours="Blues", limits=(0, 100), style=".0f")[
+        0
+    ]
+
+
+def _draw_run_times(results: Results, targets: pd.DataFrame) -> Canvas:
+    grid = evaluation_grid(results.runs.budget[results.runs.problem.isin(targets.problem)].max())
+    shares = defaultdict(list)  # by algorithm, for each problem: the share of successes and of all targets
+    for row in targets.itertuples():
+        for label, traces in results.traces(row.problem).groupby("algorithm", sort=False):
+            times = hitting_times(traces, row.target + row.precision * _LADDER)
+            shares[label].append([share_reached(times[:, 0], grid), share_reached(times, grid)])
+    contents = [
+        Panel(
+            title,
+            "Share reached",
+            {label: np.column_stack([grid, np.mean(each, axis=0)[index]]) for label, each in shares.items()},
+            (grid[0], grid[-1]),
+        )
+        for index, title in enumerate(("The optimum", f"All {len(_LADDER)} targets"))
+    ]
+    return draw_lines(contents, algorithm_labels(results))
