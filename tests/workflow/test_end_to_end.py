@@ -1,0 +1,83 @@
+import csv
+import shutil
+
+import pytest
+
+import pvpipe
+from pvpipe.study.scaffold import write_study_folder
+from tests.workflow.folder import CHECKOUT, SMALL, Folder, rules_run
+
+
+def test_a_study_runs_to_its_report_and_then_has_nothing_to_do(tmp_path):
+    folder = Folder(tmp_path / "mes études", SMALL)
+    output = folder.run(cores=32)
+    assert "(100%) done" in output and "open results/small/report.html" in output
+    assert (folder.results / "report.html").stat().st_size > 10_000
+    assert list((folder.results / "figures").glob("*.png"))
+    with open(folder.results / "tables" / "summary.csv", encoding="utf-8-sig") as file:
+        best = {row["algorithm"]: float(row["min"]) for row in csv.DictReader(file)}
+    assert best == folder.runs().groupby("algorithm")["best"].min().to_dict()
+    assert "Nothing to be done" in folder.run()
+
+
+def test_a_bad_config_stops_with_one_message(tmp_path):
+    folder = Folder(tmp_path, {**SMALL, "seed": 3})
+    output = folder.run(succeeds=False)
+    assert output.splitlines()[-1].endswith("study.yaml: unknown key 'seed'. Did you mean 'seeds'?")
+    assert "Traceback" not in output and not (tmp_path / "results").exists()
+
+
+def test_nothing_of_the_default_study_leaks_into_another(tmp_path):
+    folder = Folder(
+        tmp_path, {key: SMALL[key] for key in ("study", "problems", "algorithms")} | {"iterations": 3}
+    )
+    folder.run("--snakefile", str(CHECKOUT / "Snakefile"), "--", "collect")
+    config = pvpipe.load_results(folder.results).config
+    assert (config["title"], config["budget"], len(config["algorithms"])) == ("", None, 2)
+
+
+@pytest.mark.slow
+def test_cores_and_packing_change_no_bit(tmp_path):
+    config = {**SMALL, "algorithms": ["de", "woa", "gbo", "ieo"], "seeds": 6, "budget": 20_000}
+    config["problems"] = [
+        {"datasets": "rtc_france", "models": "ddm", "objective": each} for each in ("residual", "current")
+    ]
+    folders = []
+    for cores, seeds_per_job in ((1, 30), (32, 1), (2, 4)):
+        folders.append(Folder(tmp_path / str(cores), {**config, "seeds_per_job": seeds_per_job}))
+        assert rules_run(folders[-1].run("collect", cores=cores))["fit"] == 8 * -(-6 // seeds_per_job)
+    folders[0].assert_same_runs(folders[1])
+    folders[0].assert_same_runs(folders[2])
+
+
+@pytest.mark.slow
+def test_use_as_a_module(tmp_path):
+    folder = Folder(tmp_path, {"theirs": 1, "pv": SMALL})
+    shutil.rmtree(tmp_path / "profiles")
+    (tmp_path / "Snakefile").write_text(
+        """import pvpipe
+
+module pv:
+    snakefile: pvpipe.snakefile()
+    config: config["pv"]
+
+use rule * from pv as pv_*
+
+rule count:
+    default_target: True
+    input: "results/small/tables/summary.csv"
+    output: "lines.txt"
+    shell: "wc -l < {input} > {output}"
+"""
+    )
+    assert rules_run(folder.run("--force-use-threads", "--config", "theirs=2"))["pv_fit"] == 2
+    assert int((tmp_path / "lines.txt").read_text()) == 3
+
+
+def test_init_changes_no_existing_file(tmp_path):
+    write_study_folder(tmp_path)
+    write_study_folder(tmp_path)
+    (tmp_path / "config" / "config.yaml").write_text("mine")
+    with pytest.raises(pvpipe.InputError, match=r"config\.yaml: exists"):
+        write_study_folder(tmp_path)
+    assert (tmp_path / "config" / "config.yaml").read_text() == "mine"

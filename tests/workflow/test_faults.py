@@ -1,0 +1,124 @@
+import os
+import random
+import resource
+import signal
+import subprocess
+import time
+
+import pandas as pd
+import pytest
+
+from tests.workflow.folder import SMALL, Folder, rules_run
+
+pytestmark = pytest.mark.slow
+
+CONFIG = {**SMALL, "seeds": 12, "seeds_per_job": 1, "budget": 1_000_000}
+WAITING = """import pathlib, time
+from pvpipe.algorithms.toolkit import algorithm, evaluate
+
+@algorithm("waiting", compiled=False)
+def waiting(problem, rng, settings):
+    pathlib.Path("started").touch()
+    while not pathlib.Path("go").exists():
+        time.sleep(0.05)
+    evaluate(problem, problem.upper)
+"""
+
+
+def tables(folder):
+    """Every exported table, less its timings."""
+
+    frames = {file.name: pd.read_csv(file, dtype=str) for file in (folder.results / "tables").glob("*.csv")}
+    return {name: frame.filter(regex="^(?!.*seconds)").to_csv() for name, frame in frames.items()}
+
+
+def wait_for(path, process):
+    deadline = time.monotonic() + 300
+    while not path.exists():
+        assert process.poll() is None and time.monotonic() < deadline, process.communicate()[0]
+        time.sleep(0.01)
+
+
+@pytest.fixture(scope="module")
+def undisturbed(tmp_path_factory):
+    Folder(tmp_path_factory.mktemp("compiling"), SMALL).run()
+    folder = Folder(tmp_path_factory.mktemp("undisturbed"), CONFIG)
+    folder.steps = sum(rules_run(folder.run()).values())
+    return folder
+
+
+@pytest.mark.parametrize("trial", range(5))
+def test_sigkill_at_random_moments(undisturbed, tmp_path, trial):
+    """Four kills a trial, twenty in all. Moments follow the run's progress, so that a slow machine is hit too."""
+    rng, folder, finished = random.Random(trial), Folder(tmp_path, CONFIG), 0
+    fits = 24
+    moments = sorted([rng.randrange(fits), *rng.sample(range(fits - 1, undisturbed.steps - 2), 3)])
+    for moment in moments:
+        process = folder.start(start_new_session=True)
+        for line in process.stdout:
+            finished += line.startswith("Finished jobid")
+            if finished >= moment and line.startswith(("Finished jobid", "Execute")):
+                break
+        time.sleep(rng.uniform(0, 0.03))
+        os.killpg(process.pid, signal.SIGKILL)
+        process.communicate()
+        assert process.returncode == -signal.SIGKILL
+    folder.run()
+    folder.assert_same_runs(undisturbed)
+    assert tables(folder) == tables(undisturbed) != {}
+    assert not list(folder.results.rglob(".partial-*"))
+
+
+def test_truncated_files_are_named_and_recomputed(tmp_path):
+    whole, folder = Folder(tmp_path / "whole", SMALL), Folder(tmp_path / "cut", SMALL)
+    whole.run("collect")
+    folder.run()
+    fit = folder.results / "fits" / min(folder.fit_files())
+    for file, rules in (
+        (fit, {"fit": 1, "collect": 1}),
+        (folder.results / "tables" / "runs.parquet", {"collect": 1}),
+    ):
+        os.truncate(file, file.stat().st_size // 2)
+        output = folder.run()
+        assert f"{file.name} is cut short" in output
+        assert {
+            rule: count for rule, count in rules_run(output).items() if rule in ("fit", "collect")
+        } == rules
+        folder.assert_same_runs(whole)
+
+
+def test_a_write_that_fails_is_named_and_recomputed(tmp_path):
+    """A file size limit fails a write part of the way through, as a full disk does, and needs no root."""
+    config = {**SMALL, "seeds": 400, "seeds_per_job": 400, "budget": 5000}
+    whole, folder = Folder(tmp_path / "whole", config), Folder(tmp_path / "full", config)
+    whole.run("collect")
+
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))
+
+    output = folder.run("collect", succeeds=False, preexec_fn=limit)
+    assert "_seeds_0-399.parquet: cannot be written: File too large" in output and "Traceback" not in output
+    assert not list(folder.results.rglob("*.parquet"))
+    folder.run("collect")
+    folder.assert_same_runs(whole)
+
+
+def test_a_second_run_in_the_same_folder_is_refused(tmp_path):
+    folder = Folder(tmp_path, {**SMALL, "algorithms": ["waiting.py"]})
+    (tmp_path / "waiting.py").write_text(WAITING)
+    first = folder.start("collect", stdout=subprocess.DEVNULL)
+    try:
+        wait_for(tmp_path / "started", first)
+        assert "results/small is locked: another run is writing there" in folder.run(succeeds=False)
+    finally:
+        (tmp_path / "go").touch()
+    assert first.wait() == 0 and len(folder.runs()) == 4
+
+
+def test_a_failing_algorithm_is_named_and_the_others_results_stay(tmp_path):
+    folder = Folder(tmp_path, {**SMALL, "algorithms": ["waiting.py", "de", "woa"]})
+    (tmp_path / "waiting.py").write_text(WAITING.replace('pathlib.Path("started").touch()', "1 / 0"))
+    output = folder.run(succeeds=False, cores=1)
+    assert "waiting failed on rtc_france/sdm with seed 0: " in output and "waiting.py, line 6" in output
+    assert "Traceback" not in output
+    assert sorted(path.parts[2] for path in folder.fit_files()) == ["de", "woa"]
