@@ -2,14 +2,15 @@
 
 from typing import Annotated, NamedTuple
 
+import numpy as np
 from numpy.random import Generator
 
 from pvpipe.algorithms.contract import Between, algorithm
 from pvpipe.algorithms.operators.differential import binomial_crossover
-from pvpipe.algorithms.operators.draws import three_others
+from pvpipe.algorithms.operators.draws import three_others, uniforms
 from pvpipe.algorithms.operators.population import Population, random_population, settle
 from pvpipe.algorithms.operators.settings import OutOfBounds, Probability, Selection
-from pvpipe.base.compiled import step
+from pvpipe.base.compiled import Integers, kernel, step
 from pvpipe.problems.problem import Problem, exhausted
 
 
@@ -23,16 +24,28 @@ class DifferentialSettings(NamedTuple):
 @algorithm("de")
 def de(problem: Problem, rng: Generator, settings: DifferentialSettings) -> None:
     agents = random_population(problem, rng, settings.population)
+    rates = np.full(agents.points.shape, settings.crossover)
     while not exhausted(problem):
-        _propose(rng, agents, settings)
+        _mutate(agents, _parents(rng, settings.population), settings.scale)
+        binomial_crossover(rng, agents.points, agents.trials, rates)
         settle(problem, rng, agents, Selection.GREEDY, settings.out_of_bounds)
 
 
+@kernel
+def _parents(rng: Generator, size: int) -> Integers:
+    """Three other agents for each, in a loop of their own so that it vectorises."""
+    draws, parents = uniforms(rng, 3, size), np.empty((3, size), np.int64)
+    for i in range(size):
+        parents[0, i], parents[1, i], parents[2, i] = three_others(
+            draws[0, i], draws[1, i], draws[2, i], size, i
+        )
+    return parents
+
+
 @step
-def _propose(rng: Generator, agents: Population, settings: DifferentialSettings) -> None:
+def _mutate(agents: Population, parents: Integers, scale: float) -> None:
     points = agents.points
-    for i in range(len(points)):
-        a, b, c = three_others(rng, len(points), i)
-        for j in range(points.shape[1]):
-            agents.trials[i, j] = points[a, j] + settings.scale * (points[b, j] - points[c, j])
-        binomial_crossover(rng, agents, i, settings.crossover)
+    for j in range(points.shape[1]):  # the longer loop goes inside
+        for i in range(len(points)):
+            a, b, c = np.uint64(parents[0, i]), np.uint64(parents[1, i]), np.uint64(parents[2, i])
+            agents.trials[i, j] = points[a, j] + scale * (points[b, j] - points[c, j])

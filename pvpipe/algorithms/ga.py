@@ -52,7 +52,7 @@ def _breed(problem: Problem, rng: Generator, agents: Population, settings: Genet
 @step
 def _tournament(rng: Generator, values: Floats) -> int:
     first = random_index(rng, len(values))
-    second = other_index(rng, len(values), first)
+    second = other_index(rng.random(), len(values), first)
     return first if values[first] <= values[second] else second
 
 

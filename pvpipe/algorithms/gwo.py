@@ -5,7 +5,7 @@ from typing import Annotated, NamedTuple
 from numpy.random import Generator
 
 from pvpipe.algorithms.contract import Between, algorithm
-from pvpipe.algorithms.operators.draws import signed_uniform
+from pvpipe.algorithms.operators.draws import uniforms
 from pvpipe.algorithms.operators.leaders import follow_leaders, new_leaders
 from pvpipe.algorithms.operators.population import Population, random_population, settle
 from pvpipe.algorithms.operators.settings import NonNegative, OutOfBounds, Selection
@@ -25,17 +25,18 @@ def gwo(problem: Problem, rng: Generator, settings: WolfSettings) -> None:
     wolves = random_population(problem, rng, settings.population)
     leaders = new_leaders(problem, wolves, 3)  # alpha, beta and delta
     while not exhausted(problem):
-        _propose(rng, wolves, leaders.points, settings.a * (1.0 - progress(problem)))
+        draws = uniforms(rng, wolves.points.size, 6)
+        _propose(wolves, leaders.points, draws, settings.a * (1.0 - progress(problem)))
         settle(problem, rng, wolves, settings.selection, settings.out_of_bounds)
         follow_leaders(leaders, wolves)
 
 
 @step
-def _propose(rng: Generator, wolves: Population, leaders: Floats, a: float) -> None:
+def _propose(wolves: Population, leaders: Floats, draws: Floats, a: float) -> None:
     for i in range(len(wolves.values)):
         for j in range(leaders.shape[1]):
-            total = 0.0
+            r, total = draws[i * leaders.shape[1] + j], 0.0
             for k in range(3):
-                A, C = a * signed_uniform(rng), 2.0 * rng.random()
+                A, C = 2.0 * a * r[k] - a, 2.0 * r[3 + k]
                 total += leaders[k, j] - A * abs(C * leaders[k, j] - wolves.points[i, j])
             wolves.trials[i, j] = total / 3

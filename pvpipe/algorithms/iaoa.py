@@ -26,10 +26,9 @@ def _propose(problem: Problem, rng: Generator, agents: Population, settings: Ari
     grab = grab_coefficients(problem, rng)
     for i in range(len(agents.values)):
         for j in range(len(problem.best)):
-            if rng.random() < 0.5:
-                agents.trials[i, j] = arithmetic_move(problem, rng, j, moa, mop, settings.mu)  # Eqs. 23, 25
+            r1, r2 = rng.random(), rng.random()
+            if rng.random() < 0.5:  # Eqs. 23, 25
+                agents.trials[i, j] = arithmetic_move(problem, j, moa, mop, settings.mu, r1, r2)
             else:
                 x, levy = agents.points[i, j], 0.01 * uniform_levy_step(rng)  # Eq. 30
-                agents.trials[i, j] = walk_and_grab(
-                    problem.best[j], x, grab, levy, rng.random(), rng.random()
-                )
+                agents.trials[i, j] = walk_and_grab(problem.best[j], x, grab, levy, r1, r2)  # Eq. 26

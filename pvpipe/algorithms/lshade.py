@@ -32,7 +32,7 @@ class ShadeSettings(NamedTuple):
 def lshade(problem: Problem, rng: Generator, settings: ShadeSettings) -> None:
     agents = random_population(problem, rng, settings.population)
     memory, slot = np.full((settings.memory, 2), 0.5), 0
-    drawn = np.empty((settings.population, 2))
+    rates, scales = np.empty(agents.points.shape), np.empty(settings.population)
     archive, archived = np.empty((int(settings.archive * settings.population + 0.5), len(problem.best))), 0
     while not exhausted(problem):
         sort_population(agents)
@@ -43,54 +43,55 @@ def lshade(problem: Problem, rng: Generator, settings: ShadeSettings) -> None:
         )
         archive = archive[: int(settings.archive * size + 0.5)]
         archived = min(archived, len(archive))
-        _propose(problem, rng, agents, archive[:archived], memory, drawn, settings.elite)
+        _mutate(problem, rng, agents, archive[:archived], memory, rates, scales, settings.elite)
+        binomial_crossover(rng, agents.points, agents.trials, rates)
         evaluate_all(problem, agents.trials, agents.trial_values)
-        if _remember(agents, drawn, memory[slot]):
+        if _remember(agents, rates, scales, memory[slot]):
             slot = (slot + 1) % settings.memory
         archived = _archive_losers(rng, agents, archive, archived)
         select(agents, Selection.GREEDY)
 
 
 @step
-def _propose(
+def _mutate(
     problem: Problem,
     rng: Generator,
     agents: Population,
     archive: Floats,
     memory: Floats,
-    drawn: Floats,
+    rates: Floats,
+    scales: Floats,
     elite: float,
 ) -> None:
-    """current-to-pbest/1/bin. A coordinate that leaves the box goes halfway from its parent to the bound."""
+    """current-to-pbest/1. A coordinate that leaves the box goes halfway from its parent to the bound."""
     points, size = agents.points, len(agents.values)
     for i in range(size):
         means = memory[random_index(rng, len(memory))]
-        drawn[i, _RATE] = 0.0 if means[_RATE] == _TERMINAL else adaptive_rate(rng, means[_RATE])
-        drawn[i, _SCALE] = scale = adaptive_scale(rng, means[_SCALE])
-        pbest, r1 = random_index(rng, max(2, int(elite * size + 0.5))), other_index(rng, size, i)
+        rates[i] = 0.0 if means[_RATE] == _TERMINAL else adaptive_rate(rng, means[_RATE])
+        scales[i] = adaptive_scale(rng, means[_SCALE])
+        pbest, r1 = random_index(rng, max(2, int(elite * size + 0.5))), other_index(rng.random(), size, i)
         r2 = i
         while (r2 == i) | (r2 == r1):
             r2 = random_index(rng, size + len(archive))
         last = points[r2] if r2 < size else archive[r2 - size]
         for j in range(len(last)):
             x = points[i, j]
-            mutant = x + scale * (points[pbest, j] - x + points[r1, j] - last[j])
+            mutant = x + scales[i] * (points[pbest, j] - x + points[r1, j] - last[j])
             inside = clipped(mutant, problem.lower[j], problem.upper[j])
             agents.trials[i, j] = mutant if inside == mutant else x + (inside - x) / 2
-        binomial_crossover(rng, agents, i, drawn[i, _RATE])
 
 
 @step
-def _remember(agents: Population, drawn: Floats, means: Floats) -> bool:
+def _remember(agents: Population, rates: Floats, scales: Floats, means: Floats) -> bool:
     """Store the successes' Lehmer means of CR and F, weighted by their gains. False if there was none."""
     rate_sum = rate_squares = scale_sum = scale_squares = 0.0
     for i in range(len(agents.values)):
         gain = agents.values[i] - agents.trial_values[i]
         if 0.0 < gain < math.inf:
-            rate_sum += gain * drawn[i, _RATE]
-            rate_squares += gain * drawn[i, _RATE] ** 2
-            scale_sum += gain * drawn[i, _SCALE]
-            scale_squares += gain * drawn[i, _SCALE] ** 2
+            rate_sum += gain * rates[i, 0]
+            rate_squares += gain * rates[i, 0] ** 2
+            scale_sum += gain * scales[i]
+            scale_squares += gain * scales[i] ** 2
     if not 0.0 < scale_sum < math.inf:
         return False
     means[_SCALE] = scale_squares / scale_sum

@@ -7,9 +7,9 @@ from pvpipe.algorithms.operators.costs import with_opposites
 from pvpipe.algorithms.operators.opposition import evaluate_opposites
 from pvpipe.algorithms.operators.population import Population, random_population
 from pvpipe.algorithms.operators.ranking import keep_best_of_both
-from pvpipe.algorithms.operators.whales import WhaleSettings, move_whales
+from pvpipe.algorithms.operators.whales import WhaleSettings, move_whales, random_moves
 from pvpipe.base.compiled import kernel
-from pvpipe.problems.problem import Problem, exhausted
+from pvpipe.problems.problem import Problem, exhausted, progress
 
 
 @algorithm("obwoa", cost=with_opposites, population=150)
@@ -17,7 +17,9 @@ def obwoa(problem: Problem, rng: Generator, settings: WhaleSettings) -> None:
     whales = random_population(problem, rng, settings.population)
     keep_best_with_opposites(problem, whales)  # section 4.1
     while not exhausted(problem):
-        move_whales(problem, rng, whales, settings)  # Eqs. 11-16
+        move_whales(
+            problem, rng, whales, random_moves(rng, progress(problem), settings), settings
+        )  # Eqs. 11-16
         keep_best_with_opposites(problem, whales)  # section 4.2
 
 

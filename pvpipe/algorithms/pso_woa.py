@@ -9,8 +9,8 @@ from pvpipe.algorithms.contract import Between, algorithm
 from pvpipe.algorithms.operators.population import random_population, settle
 from pvpipe.algorithms.operators.settings import NonNegative, OutOfBounds, Selection
 from pvpipe.algorithms.operators.swarm import fly
-from pvpipe.algorithms.operators.whales import WhaleSettings, propose_whales
-from pvpipe.problems.problem import Problem, exhausted
+from pvpipe.algorithms.operators.whales import WhaleSettings, propose_whales, random_moves
+from pvpipe.problems.problem import Problem, exhausted, progress
 
 
 class HybridSettings(NamedTuple):
@@ -34,6 +34,6 @@ def pso_woa(problem: Problem, rng: Generator, settings: HybridSettings) -> None:
         settings.population, settings.a, settings.b, 0.0, settings.selection, settings.out_of_bounds
     )
     while not exhausted(problem):
-        propose_whales(problem, rng, swarm, as_whales)
+        propose_whales(problem, rng, swarm, random_moves(rng, progress(problem), as_whales))
         fly(problem, rng, swarm.points, swarm.trials, velocities, swarm.trials, settings)
         settle(problem, rng, swarm, settings.selection, settings.out_of_bounds)

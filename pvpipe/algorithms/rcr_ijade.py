@@ -25,18 +25,19 @@ class JadeSettings(NamedTuple):
 @algorithm("rcr_ijade")
 def rcr_ijade(problem: Problem, rng: Generator, settings: JadeSettings) -> None:
     agents = random_population(problem, rng, settings.population)
-    rates, scales = np.empty(settings.population), np.empty(settings.population)
+    rates, scales = np.empty(agents.points.shape), np.empty(settings.population)
     means = (0.5, 0.5)  # of CR and F
     while not exhausted(problem):
         sort_population(agents)
-        _propose(rng, agents, means, rates, scales, settings.elite)
+        _mutate(rng, agents, means, rates, scales, settings.elite)
+        crossed = binomial_crossover(rng, agents.points, agents.trials, rates)
         evaluate_trials(problem, rng, agents, settings.out_of_bounds)
-        means = _adapted(agents, means, rates, scales, settings.learning_rate)
+        means = _adapted(agents, means, crossed, scales, settings.learning_rate)
         select(agents, Selection.GREEDY)
 
 
 @step
-def _propose(
+def _mutate(
     rng: Generator,
     agents: Population,
     means: tuple[float, float],
@@ -52,12 +53,10 @@ def _propose(
         r3 = i
         while (r3 == i) | (r3 == r1) | (r3 == r2):
             r3 = random_index(rng, size)
-        scales[i] = adaptive_scale(rng, means[1])
+        rates[i], scales[i] = adaptive_rate(rng, means[0]), adaptive_scale(rng, means[1])
         for j in range(dimensions):
             base = points[r1, j]
             agents.trials[i, j] = base + scales[i] * (points[pbest, j] - base + points[r2, j] - points[r3, j])
-        # The repair: what is remembered is the share of coordinates really crossed.
-        rates[i] = binomial_crossover(rng, agents, i, adaptive_rate(rng, means[0])) / dimensions
 
 
 @step
@@ -70,14 +69,14 @@ def _ranked_index(rng: Generator, size: int, taken: int, also_taken: int) -> int
 
 @step
 def _adapted(
-    agents: Population, means: tuple[float, float], rates: Floats, scales: Floats, learning_rate: float
+    agents: Population, means: tuple[float, float], crossed: Floats, scales: Floats, learning_rate: float
 ) -> tuple[float, float]:
     """The means, moved towards the successes' arithmetic mean of CR and Lehmer mean of F."""
     successes = rate_sum = scale_sum = scale_squares = 0.0
-    for i in range(len(rates)):
+    for i in range(len(scales)):
         if agents.trial_values[i] <= agents.values[i]:
             successes += 1
-            rate_sum += rates[i]
+            rate_sum += crossed[i].mean()  # the repair: the share really crossed, not the CR drawn
             scale_sum += scales[i]
             scale_squares += scales[i] ** 2
     if successes == 0:

@@ -50,7 +50,7 @@ def _teach(
 def _learn(problem: Problem, rng: Generator, learners: Population, out_of_bounds: OutOfBounds) -> None:
     points = learners.points
     for i in range(len(points)):
-        a, b = two_others(rng, len(points), i)
+        a, b = two_others(rng.random(), rng.random(), len(points), i)
         towards_better = 1.0 if learners.values[a] < learners.values[b] else -1.0
         for j in range(points.shape[1]):
             learners.trials[i, j] = points[i, j] + rng.random() * towards_better * (

@@ -75,7 +75,7 @@ def _respond(rng: Generator, viruses: Population, order: Integers) -> None:
         for j in range(points.shape[1]):
             viruses.trials[i, j] = points[i, j]
             if rng.random() * len(order) < rank:
-                a, b = two_others(rng, len(order), i)
+                a, b = two_others(rng.random(), rng.random(), len(order), i)
                 viruses.trials[i, j] = points[a, j] - rng.random() * (points[b, j] - points[i, j])
 
 

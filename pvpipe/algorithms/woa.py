@@ -4,12 +4,12 @@ from numpy.random import Generator
 
 from pvpipe.algorithms.contract import algorithm
 from pvpipe.algorithms.operators.population import random_population
-from pvpipe.algorithms.operators.whales import WhaleSettings, move_whales
-from pvpipe.problems.problem import Problem, exhausted
+from pvpipe.algorithms.operators.whales import WhaleSettings, move_whales, random_moves
+from pvpipe.problems.problem import Problem, exhausted, progress
 
 
 @algorithm("woa")
 def woa(problem: Problem, rng: Generator, settings: WhaleSettings) -> None:
     whales = random_population(problem, rng, settings.population)
     while not exhausted(problem):
-        move_whales(problem, rng, whales, settings)
+        move_whales(problem, rng, whales, random_moves(rng, progress(problem), settings), settings)

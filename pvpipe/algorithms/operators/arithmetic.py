@@ -3,8 +3,6 @@
 import sys
 from typing import Annotated, NamedTuple
 
-from numpy.random import Generator
-
 from pvpipe.algorithms.contract import Between
 from pvpipe.algorithms.operators.settings import OutOfBounds, Probability, Selection
 from pvpipe.base.compiled import step
@@ -32,9 +30,11 @@ def moa_and_mop(problem: Problem, settings: ArithmeticSettings) -> tuple[float, 
 
 
 @step
-def arithmetic_move(problem: Problem, rng: Generator, j: int, moa: float, mop: float, mu: float) -> float:
+def arithmetic_move(
+    problem: Problem, j: int, moa: float, mop: float, mu: float, r1: float, r2: float
+) -> float:
     """A new coordinate `j`: the best point's, divided or multiplied (Eq. 23), lowered or raised (Eq. 25)."""
     best, scale = problem.best[j], (problem.upper[j] - problem.lower[j]) * mu + problem.lower[j]
     # Looking the move up costs less than two branches that cannot be predicted.
     moves = (best - mop * scale, best + mop * scale, best / (mop + _EPSILON) * scale, best * mop * scale)
-    return moves[2 * (rng.random() > moa) + (rng.random() >= 0.5)]
+    return moves[2 * (r1 > moa) + (r2 >= 0.5)]

@@ -70,7 +70,7 @@ def _visit(
     failures: Floats,
     out_of_bounds: OutOfBounds,
 ) -> None:
-    j, other = random_index(rng, len(problem.best)), other_index(rng, len(failures), i)
+    j, other = random_index(rng, len(problem.best)), other_index(rng.random(), len(failures), i)
     copy_point(sources.points[i], sources.trials[i])
     sources.trials[i, j] += signed_uniform(rng) * (sources.points[i, j] - sources.points[other, j])
     improved = settle_one(problem, rng, sources, i, Selection.GREEDY, out_of_bounds)

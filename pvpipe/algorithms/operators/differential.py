@@ -5,24 +5,24 @@ import math
 from numpy.random import Generator
 
 from pvpipe.algorithms.operators.box import clipped
-from pvpipe.algorithms.operators.draws import random_index
-from pvpipe.algorithms.operators.population import Population
-from pvpipe.base.compiled import step
+from pvpipe.algorithms.operators.draws import uniforms
+from pvpipe.base.compiled import Floats, kernel, step
 
 
-@step
-def binomial_crossover(rng: Generator, agents: Population, i: int, rate: float) -> int:
-    """Keep one coordinate of the mutant in trial `i`, and each other one with probability `rate`.
+@kernel
+def binomial_crossover(rng: Generator, points: Floats, mutants: Floats, rates: Floats) -> Floats:
+    """Keep one coordinate of each mutant, and each other one with its rate; the rest become the point's.
 
-    The rest come from the agent. Returns how many were kept.
+    Returns 1 where a coordinate was kept, else 0. `rates` has a value for each coordinate too.
     """
-    dimensions = agents.points.shape[1]
-    forced, kept = random_index(rng, dimensions), 0
-    for j in range(dimensions):
-        keep = (rng.random() < rate) | (j == forced)
-        agents.trials[i, j] = (agents.points[i, j], agents.trials[i, j])[int(keep)]  # no branch to mispredict
-        kept += keep
-    return kept
+    size, dimensions = points.shape
+    draws, forced = uniforms(rng, size, dimensions), uniforms(rng, 1, size)
+    for i in range(size):
+        draws[i, int(forced[0, i] * dimensions)] = -1.0
+    for k in range(draws.size):
+        keep, mutant, own = draws.flat[k] < rates.flat[k], mutants.flat[k], points.flat[k]
+        mutants.flat[k], draws.flat[k] = mutant if keep else own, keep
+    return draws
 
 
 @step

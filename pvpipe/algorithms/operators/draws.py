@@ -1,8 +1,27 @@
 """Random numbers and random agents. `Generator.integers` and `choice` are too slow for inner loops."""
 
+import numpy as np
 from numpy.random import Generator
 
-from pvpipe.base.compiled import step
+from pvpipe.base.compiled import Floats, kernel, step
+
+_GOLDEN_GAMMA = np.uint64(0x9E3779B97F4A7C15)
+_MIXERS = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
+
+
+@kernel
+def uniforms(rng: Generator, rows: int, columns: int) -> Floats:
+    """A table of uniform draws in [0, 1), several times cheaper than as many calls of `rng.random`.
+
+    They come from SplitMix64 (Steele et al. 2014), which vectorises, seeded by one draw of `rng`.
+    """
+    state, table = np.uint64(rng.random() * 2.0**64), np.empty(rows * columns)
+    for k in range(len(table)):
+        state += _GOLDEN_GAMMA
+        bits = (state ^ (state >> np.uint64(30))) * _MIXERS[0]
+        bits = (bits ^ (bits >> np.uint64(27))) * _MIXERS[1]
+        table[k] = np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
+    return table.reshape(rows, columns)
 
 
 @step
@@ -22,32 +41,32 @@ def random_index(rng: Generator, count: int) -> int:
 
 
 @step
-def other_index(rng: Generator, count: int, taken: int) -> int:
-    """Any index but `taken`."""
-    index = random_index(rng, count - 1)
+def other_index(draw: float, count: int, taken: int) -> int:
+    """Any index but `taken`, from a uniform draw."""
+    index = int(draw * (count - 1))
     return index + (index >= taken)
 
 
 @step
-def two_others(rng: Generator, count: int, taken: int) -> tuple[int, int]:
-    """Two different indices, neither of them `taken`.
+def two_others(u: float, v: float, count: int, taken: int) -> tuple[int, int]:
+    """Two different indices, neither of them `taken`, from two uniform draws.
 
-    Each is drawn from those that are left and then stepped over the earlier ones, so none is drawn twice.
+    Each is chosen among those that are left and stepped over the earlier ones, so none is ever drawn again.
     """
-    first = random_index(rng, count - 1)
-    second = other_index(rng, count - 1, first)
-    return first + (first >= taken), second + (second >= taken)
+    a = int(u * (count - 1))
+    b = other_index(v, count - 1, a)
+    return a + (a >= taken), b + (b >= taken)
 
 
 @step
-def three_others(rng: Generator, count: int, taken: int) -> tuple[int, int, int]:
-    a = random_index(rng, count - 1)
-    b, c = two_others(rng, count - 1, a)
+def three_others(u: float, v: float, w: float, count: int, taken: int) -> tuple[int, int, int]:
+    a = int(u * (count - 1))
+    b, c = two_others(v, w, count - 1, a)
     return a + (a >= taken), b + (b >= taken), c + (c >= taken)
 
 
 @step
 def four_others(rng: Generator, count: int, taken: int) -> tuple[int, int, int, int]:
     a = random_index(rng, count - 1)
-    b, c, d = three_others(rng, count - 1, a)
+    b, c, d = three_others(rng.random(), rng.random(), rng.random(), count - 1, a)
     return a + (a >= taken), b + (b >= taken), c + (c >= taken), d + (d >= taken)

@@ -5,12 +5,12 @@ from typing import Annotated, NamedTuple
 from numpy.random import Generator
 
 from pvpipe.algorithms.contract import Between
-from pvpipe.algorithms.operators.draws import random_index, signed_uniform
+from pvpipe.algorithms.operators.draws import random_index, uniforms
 from pvpipe.algorithms.operators.population import Population, settle
 from pvpipe.algorithms.operators.settings import NonNegative, OutOfBounds, Selection
-from pvpipe.algorithms.operators.spiral import logarithmic_spiral
-from pvpipe.base.compiled import step
-from pvpipe.problems.problem import Problem, progress
+from pvpipe.algorithms.operators.spiral import spiral_factors
+from pvpipe.base.compiled import Floats, kernel, step
+from pvpipe.problems.problem import Problem
 
 
 class WhaleSettings(NamedTuple):
@@ -22,59 +22,48 @@ class WhaleSettings(NamedTuple):
     out_of_bounds: OutOfBounds = OutOfBounds.CLIP
 
 
-@step
-def schedule(problem: Problem, settings: WhaleSettings) -> tuple[float, float]:
-    """This iteration's a (Eq. 14) and lowest l."""
-    done = progress(problem)
-    return settings.a * (1.0 - done), -1.0 - settings.widening * done
+class Moves(NamedTuple):
+    """One iteration's coefficients, a value a whale."""
+
+    spirals: Floats  # e^(b l) cos(2π l)
+    A: Floats
+    C: Floats
+    p: Floats
+
+
+@kernel
+def whale_moves(draws: Floats, done: float, settings: WhaleSettings) -> Moves:
+    """The coefficients at t/T = `done`, from rows of draws for l, A, C and p, which are overwritten."""
+    a = settings.a * (1.0 - done)  # Eq. 14
+    for i in range(draws.shape[1]):
+        draws[1, i], draws[2, i] = 2.0 * a * draws[1, i] - a, 2.0 * draws[2, i]  # Eq. 13
+    spirals = spiral_factors(draws[0], settings.b, -1.0 - settings.widening * done)
+    return Moves(spirals, draws[1], draws[2], draws[3])
+
+
+@kernel
+def random_moves(rng: Generator, done: float, settings: WhaleSettings) -> Moves:
+    return whale_moves(uniforms(rng, 4, settings.population), done, settings)
 
 
 @step
-def encircle(problem: Problem, rng: Generator, whales: Population, i: int, A: float, C: float) -> None:
-    """Close in on the best point (Eq. 12) or, if |A| >= 1, on a random whale for each coordinate (Eq. 16)."""
-    points, trials = whales.points, whales.trials
-    if abs(A) < 1.0:
-        for j in range(len(problem.best)):
-            trials[i, j] = problem.best[j] - A * abs(C * problem.best[j] - points[i, j])
-    else:
-        for j in range(len(problem.best)):
-            partner = points[random_index(rng, len(points)), j]
-            trials[i, j] = partner - A * abs(C * partner - points[i, j])
+def propose_whales(problem: Problem, rng: Generator, whales: Population, moves: Moves) -> None:
+    points, best = whales.points, problem.best
+    for i in range(len(points)):
+        A, C, encircling = moves.A[i], moves.C[i], moves.p[i] < 0.5  # Eq. 15
+        if encircling & (abs(A) >= 1.0):  # Eq. 16, with a random whale for each coordinate
+            for j in range(len(best)):
+                partner = points[random_index(rng, len(points)), j]
+                whales.trials[i, j] = partner - A * abs(C * partner - points[i, j])
+        else:  # Eqs. 11 and 12 have one form, which spares a branch that cannot be predicted
+            gain, reach = (moves.spirals[i], -A)[int(encircling)], (1.0, C)[int(encircling)]
+            for j in range(len(best)):
+                whales.trials[i, j] = best[j] + gain * abs(reach * best[j] - points[i, j])
 
 
 @step
-def spiral(problem: Problem, whales: Population, i: int, b: float, lowest_l: float, draw: float) -> None:
-    """Swim round the best point (Eq. 11); `draw`, from 0 to 1, places l in its range."""
-    factor = logarithmic_spiral(b, lowest_l + (1.0 - lowest_l) * draw)
-    for j in range(len(problem.best)):
-        whales.trials[i, j] = problem.best[j] + factor * abs(problem.best[j] - whales.points[i, j])
-
-
-@step
-def propose_whale(
-    problem: Problem,
-    rng: Generator,
-    whales: Population,
-    i: int,
-    p: float,
-    a: float,
-    b: float,
-    lowest_l: float,
+def move_whales(
+    problem: Problem, rng: Generator, whales: Population, moves: Moves, settings: WhaleSettings
 ) -> None:
-    if p < 0.5:  # Eq. 15
-        encircle(problem, rng, whales, i, a * signed_uniform(rng), 2.0 * rng.random())  # Eq. 13
-    else:
-        spiral(problem, whales, i, b, lowest_l, rng.random())
-
-
-@step
-def propose_whales(problem: Problem, rng: Generator, whales: Population, settings: WhaleSettings) -> None:
-    a, lowest_l = schedule(problem, settings)
-    for i in range(len(whales.values)):
-        propose_whale(problem, rng, whales, i, rng.random(), a, settings.b, lowest_l)
-
-
-@step
-def move_whales(problem: Problem, rng: Generator, whales: Population, settings: WhaleSettings) -> None:
-    propose_whales(problem, rng, whales, settings)
+    propose_whales(problem, rng, whales, moves)
     settle(problem, rng, whales, settings.selection, settings.out_of_bounds)
