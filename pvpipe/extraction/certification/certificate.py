@@ -11,10 +11,11 @@ from numpy.typing import ArrayLike
 from pvpipe.base.compiled import Floats
 from pvpipe.base.errors import InputError
 from pvpipe.circuit.model import Circuit
-from pvpipe.circuit.parameters import IDEALITY_NAMES, SATURATION_NAMES, diode_count
+from pvpipe.circuit.parameters import IDEALITY_NAMES, diode_count
 from pvpipe.data.curve import Bounds, Curve
 from pvpipe.extraction.certification.region import (
     Values,
+    circuit_values,
     closed_bounds,
     diode_orders,
     named_values,
@@ -25,6 +26,7 @@ from pvpipe.extraction.fitting import fit
 from pvpipe.extraction.limits import THERMAL_NAMES, stated_limits
 from pvpipe.problems.curve_task import rmse
 
+_THERMAL_NAME = dict(zip(IDEALITY_NAMES, THERMAL_NAMES, strict=True))
 _EXTREME = 1e100  # limits within this factor of 1 keep the proof's own sums and products finite
 
 
@@ -87,11 +89,11 @@ def certify(
         fix=fix,
         pool=pool,
     )
-    curve = fitted.curve
-    box = closed_bounds(curve, stated_limits(curve, diodes, bounds or {}, fix or {}), fitted.circuit)
+    curve, start = fitted.curve, circuit_values(fitted.curve, fitted.circuit)
+    box = closed_bounds(curve, stated_limits(curve, diodes, bounds or {}, fix or {}), start)
     _check_range(curve, box)
     best = _BestFit(curve, box)
-    for values in diode_orders(curve, fitted.circuit):
+    for values in diode_orders(start):
         best.offer(values)
     if best.rmse == math.inf:
         raise InputError(
@@ -107,8 +109,7 @@ def certify(
     else:
         status = "node_limit" if outcome.nodes == node_limit else "time_limit"
     if curve.thermal_voltage is None:
-        renamed = dict(zip(IDEALITY_NAMES, THERMAL_NAMES, strict=True))
-        box = {renamed.get(name, name): limits for name, limits in box.items()}
+        box = {_THERMAL_NAME.get(name, name): limits for name, limits in box.items()}
     seconds = time.monotonic() - started
     return Certificate(
         curve,
@@ -151,7 +152,7 @@ class _BestFit:
         self.rmse = math.inf
 
     def offer(self, values: Values) -> float:
-        inside = {name: min(max(values[name], low), high) for name, (low, high) in self._box.items()}
+        inside = self._clipped(values)
         circuit = Circuit.from_parameters(inside, self._curve.thermal_voltage or 1.0)
         error = rmse(circuit.residual(self._curve.voltage, self._curve.current))
         if error < self.rmse:
@@ -162,15 +163,15 @@ class _BestFit:
         return self.offer(named_values(self._curve, row_values))
 
     def parameters(self) -> Values:
-        """Under the public names, with the diodes in order of n."""
-        values, thermal_voltage = self._values, self._curve.thermal_voltage
-        named = {name: values[name] for name in list(values)[:4]}
-        pairs = zip(IDEALITY_NAMES, SATURATION_NAMES, strict=True)
-        diodes = sorted(
-            (values[ideality], values[saturation]) for ideality, saturation in pairs if ideality in values
-        )
-        for k, (ideality, saturation) in enumerate(diodes):
-            named[SATURATION_NAMES[k]] = saturation
-            named[THERMAL_NAMES[k]] = ideality * (thermal_voltage or 1.0)
-            named[IDEALITY_NAMES[k]] = ideality if thermal_voltage else math.nan
+        """Under the public names. The diodes are in order of n, as far as their own limits allow."""
+        orders = (each for each in diode_orders(self._values) if each == self._clipped(each))
+        values = min(orders, key=lambda each: [each[name] for name in IDEALITY_NAMES if name in each])
+        named, thermal_voltage = {}, self._curve.thermal_voltage
+        for name, value in self._clipped(values).items():
+            if name in IDEALITY_NAMES:
+                named[_THERMAL_NAME[name]] = value * (thermal_voltage or 1.0)
+            named[name] = value if thermal_voltage or name not in IDEALITY_NAMES else math.nan
         return named
+
+    def _clipped(self, values: Values) -> Values:
+        return {name: min(max(values[name], low), high) for name, (low, high) in self._box.items()}

@@ -20,9 +20,9 @@ Values = dict[str, float]
 _USUAL_EXPONENT = 40.0  # V / (Ns k T / q) at the highest voltage, for a curve that does not say
 
 
-def closed_bounds(curve: Curve, limits: Bounds, fitted: Circuit) -> Bounds:
+def closed_bounds(curve: Curve, limits: Bounds, fitted: Values) -> Bounds:
     """The stated `limits`, with each open side from the default box, widened if need be to hold `fitted`."""
-    names = parameter_names(len(fitted.thermal_voltages))
+    names = parameter_names(_diodes(fitted))
     bounds = {
         name: (low, high)
         for name, (low, high) in limits.items()
@@ -33,7 +33,7 @@ def closed_bounds(curve: Curve, limits: Bounds, fitted: Circuit) -> Bounds:
         defaults = dict(default_bounds(curve, thermal_voltage))
         if curve.thermal_voltage is None:
             defaults["n"] = (defaults["n"][0] * thermal_voltage, defaults["n"][1] * thermal_voltage)
-        for name, value in next(diode_orders(curve, fitted)).items():
+        for name, value in fitted.items():
             low, high = defaults[first_diode_name(name)]
             defaults[first_diode_name(name)] = (
                 low if value >= low else value / 2,
@@ -46,14 +46,19 @@ def closed_bounds(curve: Curve, limits: Bounds, fitted: Circuit) -> Bounds:
     return {name: bounds[name] for name in names}
 
 
-def diode_orders(curve: Curve, circuit: Circuit) -> Iterator[Values]:
-    """The circuit's named values, once for each order of its diodes."""
-    for diodes in permutations(zip(circuit.saturation_currents, circuit.thermal_voltages, strict=True)):
-        values = {name: getattr(circuit, name) for name in _rows(0)}
-        for k, (saturation, thermal) in enumerate(diodes):
-            values[SATURATION_NAMES[k]] = saturation
-            values[IDEALITY_NAMES[k]] = thermal / (curve.thermal_voltage or 1.0)
-        yield values
+def circuit_values(curve: Curve, circuit: Circuit) -> Values:
+    values = {name: getattr(circuit, name) for name in _rows(0)}
+    for k, thermal in enumerate(circuit.thermal_voltages):
+        values[SATURATION_NAMES[k]] = circuit.saturation_currents[k]
+        values[IDEALITY_NAMES[k]] = thermal / (curve.thermal_voltage or 1.0)
+    return values
+
+
+def diode_orders(values: Values) -> Iterator[Values]:
+    """The same circuit, once for each way to number its diodes."""
+    for order in permutations(range(_diodes(values))):
+        groups = (SATURATION_NAMES, IDEALITY_NAMES)
+        yield values | {names[place]: values[names[k]] for names in groups for place, k in enumerate(order)}
 
 
 def search_box(curve: Curve, bounds: Bounds) -> Floats:
