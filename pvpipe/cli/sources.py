@@ -34,7 +34,13 @@ def load(source: Path | str, read_options: Mapping[str, Any]) -> list[Curve]:
     if isinstance(source, Path):
         return read_curves(source, **read_options)
     conditions = {each.name: read_options[each.name] for each in fields(Curve) if each.name in read_options}
-    return [replace(load_curve(source), **conditions)]
+    curve = load_curve(source)
+    ignored = [
+        f"--{name.replace('_', '-')} is for files, and is ignored"
+        for name in read_options
+        if name not in conditions
+    ]
+    return [replace(curve, **conditions, warnings=(*curve.warnings, *ignored))]
 
 
 def load_sources(patterns: Iterable[str], read_options: Mapping[str, Any]) -> list[Curve]:

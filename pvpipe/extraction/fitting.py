@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import astuple, replace
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
@@ -10,16 +10,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pvpipe.base.errors import InputError, unknown_name
-from pvpipe.circuit.parameters import DIODES, IDEALITY_NAMES, OBJECTIVES, SATURATION_NAMES
+from pvpipe.circuit.parameters import DIODES, OBJECTIVES
 from pvpipe.data.curve import Bounds, Curve
-from pvpipe.extraction.limits import THERMAL_NAMES, check_limits, fixed_as_bounds, stated_limits
+from pvpipe.extraction.limits import check_limits
+from pvpipe.extraction.one_model import Options, fit_model
 from pvpipe.extraction.pooling import pool_curves
-from pvpipe.extraction.registry import algorithm_names, find_algorithm
+from pvpipe.extraction.registry import algorithm_names
 from pvpipe.extraction.result import Fit
-from pvpipe.extraction.search import UNLIMITED, Search
+from pvpipe.extraction.search import UNLIMITED
 
 MODELS = (*DIODES, "auto")
-DEFAULT_BUDGET = 50_000  # evaluations, for every algorithm but varpro, which stops by itself
 _EXACT = 1e-8  # of the largest current: closer fits than this are all alike to the choice of a model
 
 
@@ -61,9 +61,8 @@ def fit(
     bounds, fix = bounds or {}, fix or {}
     check_options(model, objective, algorithm, budget, bounds, fix)
     curve = _as_curve(source, current, pool, cells_in_series, temperature, dark)
-    if model == "auto":
-        return _choose_model(curve, objective, algorithm, budget, seed, bounds, fix)
-    return _fit_model(curve, model, objective, algorithm, budget, seed, bounds, fix)
+    options = Options(objective, algorithm, budget, seed, bounds, fix)
+    return _choose_model(curve, options) if model == "auto" else fit_model(curve, model, options)
 
 
 def check_options(
@@ -101,7 +100,7 @@ def _as_curve(
     curves = source if isinstance(source, list | tuple) else [source]
     if current is not None or not curves or not all(isinstance(each, Curve) for each in curves):
         raise InputError(
-            "fit takes voltages and currents, or a Curve, or a catalogue name; pvpipe.read_curves reads a file"
+            "fit takes voltages and currents, a Curve or a catalogue name; read_curves reads a file"
         )
     if len(curves) > 1 and not pool:
         raise InputError(f"{len(curves)} curves were given: fit each in turn, or together with pool=True")
@@ -111,128 +110,19 @@ def _as_curve(
     return pool_curves(curves)
 
 
-def _fit_model(
-    curve: Curve,
-    model: str,
-    objective: str,
-    algorithm: str,
-    budget: int | None,
-    seed: int,
-    bounds: Bounds,
-    fix: Mapping[str, float],
-) -> Fit:
-    diodes = DIODES[model]
-    limits = stated_limits(curve, diodes, bounds, fix) if bounds or fix or curve.bounds or curve.dark else {}
-    if not len(curve.voltage):
-        raise InputError(f"{curve.name}: it has no points")
-    search = Search(curve, objective, int(budget or UNLIMITED))
-    _check_curve(curve, search, model, 3 + 2 * diodes - sum(low == high for low, high in limits.values()))
-    if algorithm != "varpro":
-        box = fixed_as_bounds(curve, diodes, bounds, fix)
-        return _run_algorithm(curve, model, objective, algorithm, int(budget or DEFAULT_BUDGET), seed, box)
-    if not search.run(diodes, limits):
-        if search.is_out_of_budget():
-            raise InputError(f"{curve.name}: a budget of {budget} is too small for varpro to fit {model}")
-        raise InputError(
-            f"{curve.name}: the model overflows within these limits; check n and the cells in series"
-        )
-    values, reached = search.named(search.best), search.reached_limits(limits)
-    remarks = ("the budget ran out, so a better fit may exist",) if search.is_out_of_budget() else ()
-    parameters, reached = _reported(curve, values, reached)
-    return Fit(
-        curve, model, objective, algorithm, parameters, *search.figures(), search.work, "", reached, remarks
-    )  # type: ignore[call-arg, arg-type]
-
-
-def _check_curve(curve: Curve, search: Search, model: str, unknowns: int) -> None:
-    if search.distinct_voltages < unknowns:
-        cause = f"{model} has {unknowns} unknowns, but there are only {search.distinct_voltages} distinct voltages"
-    elif search.volts <= 0:
-        cause = "no voltage is positive, so the diode never conducts; are the leads swapped?"
-    elif search.amperes == 0:
-        cause = "every current is 0"
-    elif search.rise > 0.5:
-        cause = "the current rises with the voltage; change its sign, so that generated current is positive"
-    elif not (1e-30 < search.volts < 1e30 and 1e-30 < search.amperes < 1e30):
-        cause = f"{search.volts:.3g} V and {search.amperes:.3g} A are beyond any device; check the units"
-    else:
-        return
-    raise InputError(f"{curve.name}: {cause}")
-
-
-def _run_algorithm(
-    curve: Curve, model: str, objective: str, algorithm: str, budget: int, seed: int, box: Bounds
-) -> Fit:
-    from pvpipe.algorithms.running import random_stream, run
-    from pvpipe.problems.curve_task import CurveTask
-
-    task = CurveTask(curve, model, objective, box)
-    rng = random_stream(curve.data_hash, model, objective, algorithm, int(seed))
-    found = run(find_algorithm(algorithm), task, budget, rng)
-    if found.best == math.inf:
-        raise InputError(f"{curve.name}: {algorithm} found no finite error in {budget} evaluations")
-    values = dict(zip(task.names, (found.point * task.units).tolist(), strict=True))
-    at_edge = np.isclose(found.point, [task.lower, task.upper], rtol=1e-9, atol=0).any(axis=0)
-    reached = {name: task.bounds[name] for name, flag in zip(task.names, at_edge, strict=True) if flag}
-    parameters, reached = _reported(curve, values, reached)
-    errors = task.describe(found.point)
-    figures = (
-        errors["rmse_current"],
-        errors["rmse_residual"],
-        *astuple(task.circuit(found.point).key_points()),
-    )
-    return Fit(curve, model, objective, algorithm, parameters, *figures, found.evaluations, "", reached)
-
-
-def _reported(curve: Curve, values: dict[str, float], reached: Bounds) -> tuple[dict[str, float], Bounds]:
-    """The public parameters, diodes in order of n, and `reached` under those names."""
-    for name, (low, high) in reached.items():  # scaling has rounded them
-        values[name] = low if values[name] - low < high - values[name] else high
-    order: Sequence[int] = range((len(values) - 3) // 2)
-    if len(order) > 1:
-        order = sorted(order, key=lambda k: (values[IDEALITY_NAMES[k]], -values[SATURATION_NAMES[k]]))
-    thermal_voltage = curve.thermal_voltage
-    unit = thermal_voltage or 1.0
-    parameters = {
-        "photocurrent": values["photocurrent"],
-        "saturation_current": math.nan,
-        "resistance_series": values["resistance_series"],
-        "resistance_shunt": values["resistance_shunt"],
-    }
-    limits = {name: reached[name] for name in reached if name in parameters and name != "saturation_current"}
-    for place, k in enumerate(order):
-        saturation, ideality = SATURATION_NAMES[k], IDEALITY_NAMES[k]
-        parameters[SATURATION_NAMES[place]] = values[saturation]
-        parameters[THERMAL_NAMES[place]] = values[ideality] * unit
-        parameters[IDEALITY_NAMES[place]] = values[ideality] if thermal_voltage else math.nan
-        if saturation in reached:
-            limits[SATURATION_NAMES[place]] = reached[saturation]
-        if ideality in reached:
-            limits[THERMAL_NAMES[place]] = (reached[ideality][0] * unit, reached[ideality][1] * unit)
-    return parameters, limits
-
-
-def _choose_model(
-    curve: Curve,
-    objective: str,
-    algorithm: str,
-    budget: int | None,
-    seed: int,
-    bounds: Bounds,
-    fix: Mapping[str, float],
-) -> Fit:
+def _choose_model(curve: Curve, options: Options) -> Fit:
     """The model with the lowest Bayesian information criterion, N ln(RMSE²) + unknowns ln N."""
-    count, fits, scores, left_out = len(curve.voltage), {}, {}, ""
+    fits: dict[str, Fit] = {}
+    count, scores, left_out = len(curve.voltage), {}, ""
     for model, diodes in DIODES.items():
         unknowns = 3 + 2 * diodes
-        if (
-            fits and len(np.unique(curve.voltage)) < 2 * unknowns
-        ):  # the criterion would reward mere interpolation
+        # With fewer, the criterion would reward mere interpolation.
+        if fits and len(np.unique(curve.voltage)) < 2 * unknowns:
             left_out = f"; {model} would need {2 * unknowns} distinct voltages"
             break
-        fits[model] = found = _fit_model(curve, model, objective, algorithm, budget, seed, bounds, fix)
+        fits[model] = found = fit_model(curve, model, options)
         unknowns -= sum(low == high for low, high in found._limits.values())
-        rmse = max(getattr(found, f"rmse_{objective}"), _EXACT * np.abs(curve.current).max())
+        rmse = max(getattr(found, f"rmse_{options.objective}"), _EXACT * np.abs(curve.current).max())
         scores[model] = 2 * count * math.log(rmse) + unknowns * math.log(count)
     best = min(scores, key=scores.__getitem__)
     rivals = ", ".join(

@@ -1,7 +1,8 @@
 """Repeated sweeps of one device as one curve."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from itertools import accumulate
 from statistics import fmean
 from typing import Any
 
@@ -12,6 +13,11 @@ from pvpipe.data.curve import Curve
 
 _TEMPERATURE_SPREAD = 2.0  # K; it moves a silicon cell's Voc by 0.7 %
 _CURRENT_SPREAD = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class PooledCurve(Curve):
+    sweep_starts: tuple[int, ...] = ()  # the first point of each sweep
 
 
 def pool_curves(curves: Sequence[Curve]) -> Curve:
@@ -39,7 +45,8 @@ def pool_curves(curves: Sequence[Curve]) -> Curve:
             "are they of one device in one light?"
         )
     return replace(
-        first,
+        PooledCurve(**vars(first)),
+        sweep_starts=tuple(accumulate((len(curve.voltage) for curve in curves[:-1]), initial=0)),
         voltage=np.concatenate([curve.voltage for curve in curves]),
         current=np.concatenate([curve.current for curve in curves]),
         name=f"{first.name} and {len(curves) - 1} more, pooled",

@@ -66,7 +66,7 @@ class Fit:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt the curve or the parameters, in sentences."""
-        found = diagnose(self.curve, self.circuit, self.parameters, self._limits, self._uncertainty)
+        found = diagnose(self.curve, self.parameters, self._limits, self._uncertainty)
         return (*self.curve.warnings, *self._remarks, *found)
 
     def to_pvlib(self) -> dict[str, float]:

@@ -1,10 +1,11 @@
 """Standard errors, intervals and correlations, from the model linearised at the fit.
 
-The noise is taken to be in the current, independent from point to point and of one size throughout.
+The noise is taken to be in the current, independent from point to point. It is taken to be of one size
+throughout, unless the errors show otherwise.
 """
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,8 +15,11 @@ from pvpipe.circuit.model import Circuit
 from pvpipe.circuit.parameters import IDEALITY_NAMES, SATURATION_NAMES
 from pvpipe.data.curve import Curve
 from pvpipe.extraction.limits import THERMAL_NAMES
+from pvpipe.extraction.pooling import PooledCurve
 
 CONFIDENCE = 0.95
+_FEWEST_SWEEPS = 4  # whose scatter says something
+_UNEVEN = -2 * math.log(0.01)  # χ² of two degrees of freedom passes this once in 100
 _UNSEEN = 1e-13  # a direction with a smaller singular value than this changes no current beyond rounding
 
 
@@ -37,16 +41,21 @@ def estimate_uncertainty(
     modelled = circuit.current(curve.voltage)
     errors = modelled - curve.current
     with np.errstate(all="ignore"):
-        columns, damping = _derivatives(circuit, curve.voltage, modelled)
+        columns, slope = _derivatives(circuit, curve.voltage, modelled)
+        damping = 1 + circuit.resistance_series * slope
     values = _values(circuit)
     free = [name for name in values if name not in fixed]
     freedom = len(errors) - len(free)
     deviations, correlation = np.full(len(free), math.inf), np.full((len(free), len(free)), math.nan)
     jacobian = np.array([columns[name] for name in free]).T
-    if free and freedom > 0 and np.isfinite(jacobian).all():
-        # `residual` minimises errors that are `damping` times the current's, so its noise is uneven.
-        noise = damping if objective == "residual" else np.ones(len(errors))
-        deviations, correlation = _propagate(jacobian * (noise / damping)[:, None], noise, errors)
+    if free and freedom > 0 and np.isfinite(jacobian).all() and np.isfinite(damping).all():
+        # `residual` minimises errors that are `damping` times the current's.
+        weights = damping if objective == "residual" else np.ones(len(errors))
+        starts = curve.sweep_starts if isinstance(curve, PooledCurve) else ()
+        sweeps = starts if len(starts) >= _FEWEST_SWEEPS else ()
+        trends = np.array([modelled, slope / damping]).T
+        deviations, correlation = _propagate(jacobian / damping[:, None], weights, errors, trends, sweeps)
+        freedom = len(sweeps) - 1 if sweeps else freedom
     reach = float(stdtrit(max(freedom, 1), (1 + CONFIDENCE) / 2))
 
     standard_errors, intervals = {}, {}
@@ -79,9 +88,9 @@ def _values(circuit: Circuit) -> dict[str, float]:
 
 
 def _derivatives(circuit: Circuit, voltage: Floats, current: Floats) -> tuple[dict[str, Floats], Floats]:
-    """The equation's derivatives by Iph, Rs, -1 / Rsh, log I0 and log nNsVth, and 1 + Rs dI/dVd.
+    """The equation's derivatives by Iph, Rs, -1 / Rsh, log I0 and log nNsVth, and the junction's slope.
 
-    The model is nearly linear in these. The current's own derivatives are the former over the latter.
+    The model is nearly linear in these. The current's own derivatives are these over 1 + Rs slope.
     """
     junction = voltage + circuit.resistance_series * current
     slope = np.full(len(voltage), np.float64(1) / circuit.resistance_shunt)
@@ -93,29 +102,52 @@ def _derivatives(circuit: Circuit, voltage: Floats, current: Floats) -> tuple[di
         columns[THERMAL_NAMES[k]] = forward * junction / thermal
         slope += forward / thermal
     columns["resistance_series"] = -slope * current
-    return columns, 1 + circuit.resistance_series * slope
+    return columns, slope
 
 
-def _propagate(jacobian: Floats, noise: Floats, errors: Floats) -> tuple[Floats, Floats]:
-    """Standard deviations and correlations of a least-squares solution whose errors have sizes `noise`."""
-    sizes = np.abs(jacobian).max(axis=0)
-    left, singular, right = np.linalg.svd(jacobian / np.where(sizes > 0, sizes, 1.0), full_matrices=False)
+def _propagate(
+    jacobian: Floats, weights: Floats, errors: Floats, trends: Floats, sweeps: Sequence[int]
+) -> tuple[Floats, Floats]:
+    """Standard deviations and correlations of the solution that minimises the weighted errors."""
+    weighted = jacobian * weights[:, None]
+    sizes = np.abs(weighted).max(axis=0)
+    left, singular, right = np.linalg.svd(weighted / np.where(sizes > 0, sizes, 1.0), full_matrices=False)
     seen = singular > _UNSEEN * singular[0]
     unknown = (np.abs(right[~seen]) > 1e-6).any(axis=0)
-    left = left[:, seen]
-    pushed = left * noise[:, None]
-    # The expected sum of squared current errors for unit noise: the degrees of freedom, if that is even.
-    pulled = left / noise[:, None]
-    expected = len(errors) - 2 * seen.sum() + np.sum((pulled.T @ pulled) * (pushed.T @ pushed))
-    mixing = right[seen].T / singular[seen]
-    covariance = mixing @ (pushed.T @ pushed) @ mixing.T
+    # The errors are the noise less (pulled pushedᵀ) noise, so unit noise leaves this variance in each.
+    pushed, pulled = left[:, seen] * weights[:, None], left[:, seen] / weights[:, None]
+    leverage = (pushed * pulled).sum(axis=1)
+    left_over = np.maximum(1 - 2 * leverage + (pulled @ (pushed.T @ pushed) * pulled).sum(axis=1), 1e-12)
+    squares = np.square(errors)
+    if _is_uneven(squares / left_over, trends):  # MacKinnon and White's HC3: each point speaks for itself
+        variance = squares / (left_over * np.maximum(1 - leverage, 0.01))
+    else:
+        variance = np.full(len(errors), squares.sum() / left_over.sum())
+    influence = right[seen].T / singular[seen] @ pushed.T
+    covariance = influence * (variance + 1e-300) @ influence.T
     with np.errstate(all="ignore"):
         spreads = np.sqrt(np.diag(covariance))
         correlation = np.clip(covariance / np.outer(spreads, spreads), -1, 1)
-        deviations = spreads / sizes * math.sqrt(np.square(errors).sum() / expected)
+        if sweeps:  # a sweep's points share its drift and its gain, so each sweep is one observation
+            scatter = np.add.reduceat(influence * errors, sweeps, axis=1).std(axis=1, ddof=1)
+            spreads = np.maximum(spreads, scatter * math.sqrt(len(sweeps)))
+        deviations = spreads / sizes
     np.fill_diagonal(correlation, 1.0)
     correlation[unknown] = correlation[:, unknown] = math.nan
     return np.where(unknown, math.inf, deviations), correlation
+
+
+def _is_uneven(variances: Floats, trends: Floats) -> bool:
+    """Whether the errors' size follows the current or dI/dV, as noise in the gain or the voltage makes it.
+
+    This is the studentised Breusch-Pagan test, on sizes, which one large error sways less than squares.
+    """
+    sizes = np.sqrt(variances)
+    sizes -= sizes.mean()
+    trends = np.abs(trends) / np.maximum(np.abs(trends).max(axis=0), 1e-300)
+    trends -= trends.mean(axis=0)
+    explained = trends @ np.linalg.lstsq(trends, sizes)[0]
+    return bool(len(sizes) * (explained @ explained) > _UNEVEN * (sizes @ sizes))
 
 
 def _spread(name: str, value: float, deviation: float, reach: float) -> tuple[float, tuple[float, float]]:

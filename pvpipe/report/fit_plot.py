@@ -52,7 +52,7 @@ def draw_fits(fits: Sequence[tuple[Curve, Circuit]]) -> Canvas:
         errors.plot(voltage, misfit[shown] / error_unit, **dots)
 
     if not is_dark and most_power > 0:  # what is drawn beyond Voc must not flatten the maximum
-        middle.set_ylim(max(middle.get_ylim()[0], -0.5 * most_power / watts), 1.1 * most_power / watts)
+        middle.set_ylim(max(middle.get_ylim()[0], -0.6 * most_power / watts), 1.1 * most_power / watts)
     errors.axhline(0, color=INK, linewidth=0.6)
     for axes in (currents, middle, errors):
         axes.set_xlabel("Voltage (V)")

@@ -10,11 +10,13 @@ from pvpipe.extraction.solver.bounded_step import SYSTEM_SHAPE
 from pvpipe.extraction.solver.layout import CONDUCTANCE, PHOTOCURRENT, SATURATION
 from pvpipe.extraction.solver.linearise import SCRATCH_LENGTH, linearise
 
+Figures = tuple[float, float, float, float, float, float, float]
+
 
 @kernel
 def figures_of_merit(
     points: Floats, box: Floats, x: Floats, count: int, volts: float, amperes: float
-) -> tuple[float, ...]:
+) -> Figures:
     """The `current` and `residual` RMSE, Isc, Voc, Imp, Vmp and Pmp, in SI units given the two scales."""
     diodes = (len(x) - 3) // 2
     at_series = SATURATION + diodes

@@ -1,0 +1,82 @@
+"""The curves on which `pvpipe.fit` is judged, by its benchmarks and its tests."""
+
+import csv
+import json
+import math
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from pvpipe.circuit.model import Circuit
+from pvpipe.circuit.parameters import thermal_voltage
+from pvpipe.data.curve import Curve
+
+PUBLIC_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+FIVE = ("photocurrent", "saturation_current", "resistance_series", "resistance_shunt", "n")
+
+
+def sandia_curves(data: Path = PUBLIC_DATA) -> list[tuple[np.ndarray, np.ndarray]]:
+    """Voltages and currents of 3,585 measured curves of one 36-cell module."""
+    lines = (data / "sandia" / "PVsyst_demo.csv").read_text().splitlines()
+    rows = [np.array(line.split(","), dtype=float) for line in lines[2:]]
+    return list(zip(rows[1::3], rows[2::3], strict=True))
+
+
+def ivcurves_case(case: str, data: Path = PUBLIC_DATA) -> tuple[list[Curve], list[dict[str, float]]]:
+    """The simulated curves of one case of Sandia's fitting benchmark, and their true parameters."""
+    stored = json.loads((data / "ivcurves" / f"case{case}.json").read_text())
+    curves = [
+        Curve(
+            each["Voltages"],
+            each["Currents"],
+            cells_in_series=stored["cells_in_series"],
+            temperature=float(each["Temperature"]) - 273.15,
+            simulated=True,
+        )
+        for each in stored["IV Curves"]
+    ]
+    with open(data / "ivcurves" / f"case{case}.csv", newline="") as file:
+        return curves, [{name: float(row[name]) for name in FIVE} for row in csv.DictReader(file)]
+
+
+def random_devices(
+    count: int, seed: int, diodes: int = 1, harsh: bool = False
+) -> Iterator[tuple[Curve, Circuit]]:
+    """Simulated curves with Gaussian current noise, and their circuits: 1 nA to 30 A, 0.3 to 1,500 V.
+
+    Harsh ones may also be dark, have 10 points or 5 % noise, stop short of Voc or run far past it, start
+    in reverse bias, and have no Rs, a huge Rs or no shunt.
+    """
+    rng = np.random.default_rng(seed)
+
+    def between(low: float, high: float) -> float:
+        return math.exp(rng.uniform(math.log(low), math.log(high)))
+
+    for _ in range(count):
+        cells, temperature = int(rng.choice([1, 1, 36, 60, 144, 1200])), rng.uniform(-20, 80)
+        photocurrent, v_oc = between(1e-9, 30), cells * rng.uniform(0.3, 1.25)
+        ohms = v_oc / photocurrent
+        idealities = (
+            [rng.uniform(0.9, 2.2)]
+            if diodes == 1
+            else [1.0, 2.0, 3.2][:diodes] * rng.uniform(0.9, 1.2, diodes)
+        )
+        thermal = np.array(idealities) * thermal_voltage(temperature, cells)
+        saturation = photocurrent * rng.dirichlet(np.ones(diodes)) / np.expm1(v_oc / thermal)
+        series, shunt = ohms * between(0.005, 0.15), ohms * between(5, 500)
+        start, stop, points, noise, dark = 0.0, 1.0, int(between(25, 400)), between(1e-5, 5e-3), False
+        if harsh:
+            series = ohms * rng.choice([0, between(1e-4, 1), between(0.01, 1)])
+            shunt = ohms * rng.choice([math.inf, between(1, 1e4), between(1, 100)])
+            start, stop = (
+                rng.choice([0, 0, -0.3, -3, 0.5]),
+                rng.choice([1, 1, rng.uniform(0.7, 1), between(1, 2)]),
+            )
+            points, noise, dark = int(between(10, 400)), between(1e-7, 5e-2), rng.random() < 0.15
+        truth = Circuit(0.0 if dark else photocurrent, tuple(saturation), series, shunt, tuple(thermal))
+        voltage = np.linspace(start, stop, points) * v_oc
+        current = truth.current(voltage)
+        current += rng.normal(0, noise * np.abs(current).max(), points)
+        conditions = {"cells_in_series": cells, "temperature": temperature, "dark": dark}
+        yield Curve(voltage, current, simulated=True, **conditions), truth

@@ -1,0 +1,69 @@
+"""Curves that no diode model describes: steps, S shapes, hysteresis and stray points."""
+
+import math
+
+import numpy as np
+
+from pvpipe.base.compiled import Floats
+from pvpipe.data.curve import Curve
+
+_NOTABLE = 0.01  # of the largest current: an RMSE or a dent beyond this is worth a word, unless it is noise
+_SHAPE_POINTS = 60
+
+
+def describe_misfit(curve: Curve, errors: Floats) -> str | None:
+    """What is wrong, if the model's `errors` (A) are more than noise."""
+    scale = np.abs(curve.current).max()
+    errors = np.clip(errors / scale, -1e100, 1e100)
+    rmse = math.sqrt(np.square(errors).mean())
+    if not rmse > 0.2 * _NOTABLE or len(errors) < 10:
+        return None
+    order = np.argsort(curve.voltage, kind="stable")
+    # Second differences cancel a smooth misfit and leave the noise.
+    as_measured, by_voltage = (np.abs(np.diff(each, 2)) / math.sqrt(6) for each in (errors, errors[order]))
+    size = f"the RMSE is {100 * rmse:.1f} % of the largest current"
+    if rmse > 0.5 * _NOTABLE and by_voltage.mean() > 3 * as_measured.mean():
+        return f"no diode model describes this curve: its sweeps differ, as from hysteresis or drift; {size}"
+    noise = 1.4826 * float(np.median(by_voltage))  # the median ignores a few corners
+    if dent := _describe_dent(curve.voltage[order], curve.current[order] / scale, noise):
+        return f"no diode model describes this curve: {dent}"
+    if rmse > _NOTABLE and rmse > 2.5 * noise:
+        return (
+            f"the model does not describe this curve: {size}, far above the noise. "
+            "Look for stray points, changing light or limits that are too tight"
+        )
+    return None
+
+
+def _describe_dent(voltage: Floats, current: Floats, noise: float) -> str | None:
+    """Every diode model is concave, so a dent rules them all out. The points are in order of voltage."""
+    edges = np.linspace(0, len(voltage), min(len(voltage), _SHAPE_POINTS) + 1).astype(int)
+    noise /= math.sqrt(len(voltage) / (len(edges) - 1))
+    voltage, current = (np.add.reduceat(each, edges[:-1]) / np.diff(edges) for each in (voltage, current))
+    dent = _concave_hull(voltage, current) - current
+    dent = np.median([dent[:-2], dent[1:-1], dent[2:]], axis=0)  # one stray point is no step
+    if dent.max() < _NOTABLE + 6 * noise:
+        return None
+    at = int(dent.argmax()) + 1
+    # A step is followed by another knee, while current is still generated.
+    after = at + np.flatnonzero(current[at:] > 0)
+    ends = after[[0, -1]] if len(after) else after
+    bulge = (
+        (current[after] - np.interp(voltage[after], voltage[ends], current[ends])).max() if len(after) else 0
+    )
+    if bulge > _NOTABLE + 3 * noise:
+        return f"near {voltage[at]:.3g} V it has a step, as from partial shading or mismatched cells"
+    return f"near {voltage[at]:.3g} V it has an S shape, as from a contact barrier or a current limit"
+
+
+def _concave_hull(voltage: Floats, current: Floats) -> Floats:
+    """The lowest concave curve that no point lies above, at each of the sorted voltages."""
+    hull: list[tuple[float, float]] = []
+    for v, i in zip(voltage.tolist(), current.tolist(), strict=True):
+        while len(hull) > 1:
+            (v0, i0), (v1, i1) = hull[-2:]
+            if (i1 - i0) * (v - v0) > (i - i0) * (v1 - v0):
+                break
+            hull.pop()
+        hull.append((v, i))
+    return np.interp(voltage, *np.array(hull).T)
