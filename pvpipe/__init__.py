@@ -13,7 +13,9 @@ _EXPORTS = {
     "certify": "pvpipe.extraction.certification",
     "fit": "pvpipe.extraction.fitting",
     "fit_datasheet": "pvpipe.extraction.datasheet",
+    "fit_joint": "pvpipe.extraction.joint",
     "load_results": "pvpipe.study.results",
+    "predict": "pvpipe.extraction.prediction",
     "read_curves": "pvpipe.data.reading",
     "snakefile": "pvpipe.study.scaffold",
 }

@@ -12,9 +12,7 @@ import yaml
 from pvpipe.base.errors import InputError, unknown_name
 from pvpipe.base.files import bundled
 from pvpipe.circuit.parameters import thermal_voltage
-
-STC_IRRADIANCE = 1000.0  # W/m²
-STC_TEMPERATURE = 25.0  # °C
+from pvpipe.circuit.translation_constants import STC_IRRADIANCE, STC_TEMPERATURE
 
 RATING_UNITS = {
     "v_oc": "V",
@@ -123,18 +121,18 @@ def datasheet_from(ratings: Mapping[str, object], name: str = "module", source: 
 
 
 @cache
-def _entries() -> dict[str, dict[str, Any]]:
+def catalogue_ratings() -> dict[str, dict[str, Any]]:
     return yaml.safe_load(bundled("resources", "data", "datasheets.yaml").read_text(encoding="utf-8"))
 
 
 def datasheet_names() -> list[str]:
-    return list(_entries())
+    return list(catalogue_ratings())
 
 
 def load_datasheet(name: str) -> Datasheet:
     """A catalogue datasheet with its source."""
-    if name not in _entries():
-        raise unknown_name("datasheet", name, _entries())
-    ratings = dict(_entries()[name])
+    if name not in catalogue_ratings():
+        raise unknown_name("datasheet", name, catalogue_ratings())
+    ratings = dict(catalogue_ratings()[name])
     source = ratings.pop("source")
     return datasheet_from(ratings, name, source)

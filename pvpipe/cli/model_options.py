@@ -1,0 +1,47 @@
+"""The flags that `datasheet`, `predict` and `joint` share."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from pvpipe.circuit.translation_constants import SILICON_BAND_GAP, SILICON_BAND_GAP_SLOPE
+
+Command = Callable[..., Any]
+FILE = click.Path(dir_okay=False, path_type=Path)
+
+
+def _together(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    def add(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return add
+
+
+coefficient_options = _together(
+    click.option("--alpha-sc", metavar="A/K", help="Isc coefficient; or with a unit: 0.05%/K, 3.2mA/K."),
+    click.option("--beta-voc", metavar="V/K", help="Voc coefficient; or with a unit: -0.29%/K, -123mV/K."),
+)
+datasheet_options = _together(
+    click.option("--v-oc", metavar="V", help="Open-circuit voltage."),
+    click.option("--i-sc", metavar="A", help="Short-circuit current."),
+    click.option("--v-mp", metavar="V", help="Voltage at maximum power."),
+    click.option("--i-mp", metavar="A", help="Current at maximum power."),
+    click.option("--cells-in-series", metavar="N", help="72 for a module of 144 half-cut cells."),
+    coefficient_options,
+    click.option(
+        "--band-gap", type=float, metavar="eV", help=f"EgRef. Default: {SILICON_BAND_GAP}, silicon's."
+    ),
+    click.option(
+        "--band-gap-slope", type=float, metavar="1/K", help=f"dEgdT. Default: {SILICON_BAND_GAP_SLOPE}."
+    ),
+    click.option(
+        "--adjust-band-gap",
+        is_flag=True,
+        default=None,
+        help="Where no physical model meets the Voc coefficient, move EgRef until one does.",
+    ),
+)
