@@ -49,7 +49,7 @@ def undisturbed(tmp_path_factory):
 
 @pytest.mark.parametrize("trial", range(5))
 def test_sigkill_at_random_moments(undisturbed, tmp_path, trial):
-    """Four kills a trial, twenty in all. Moments follow the run's progress, so that a slow machine is hit too."""
+    """Four kills a trial, twenty in all, timed by progress so that a machine of any speed is hit."""
     rng, folder, finished = random.Random(trial), Folder(tmp_path, CONFIG), 0
     fits = 24
     moments = sorted([rng.randrange(fits), *rng.sample(range(fits - 1, undisturbed.steps - 2), 3)])

@@ -25,9 +25,7 @@ def listing(folder):
 
 
 def test_a_wheel_runs_a_study_from_a_read_only_folder_with_accents(tmp_path):
-    call(
-        sys.executable, "-m", "build", "--outdir", tmp_path / "dist", CHECKOUT
-    )  # the wheel, by way of the sdist
+    call(sys.executable, "-m", "build", "--outdir", tmp_path / "dist", CHECKOUT)  # by way of the sdist
     home = tmp_path / "José's software"
     venv.create(home, symlinks=True)
     python = home / "bin" / "python"
@@ -42,7 +40,7 @@ def test_a_wheel_runs_a_study_from_a_read_only_folder_with_accents(tmp_path):
         *(tmp_path / "dist").glob("*.whl"),
     )
     (packages,) = home.glob("lib/python*/site-packages")
-    # The dependencies are borrowed, to save a minute. A path in a .pth file does not bring the checkout along.
+    # Dependencies are borrowed, to save a minute. A path in a .pth file does not bring the checkout along.
     (packages / "borrowed.pth").write_text("\n".join(site.getsitepackages()))
     before = listing(packages / "pvpipe")
     for path in before:
