@@ -1,7 +1,7 @@
 """The papers' error measures of a circuit on a curve."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, SupportsFloat
 
 import numpy as np
 
@@ -32,7 +32,7 @@ def _rmse(points: Comparison) -> float:
     return np.sqrt(np.mean(points.error**2))
 
 
-ERROR_MEASURES: dict[str, Callable[[Comparison], float]] = {
+ERROR_MEASURES: dict[str, Callable[[Comparison], SupportsFloat]] = {
     "rmse": _rmse,
     # Abd Elaziz and Oliva (2018), Table 5. NMAE divides by a signed current, so it can be negative.
     "nrmse": lambda points: _rmse(points) / np.ptp(points.estimated),

@@ -33,7 +33,7 @@ def judge_by_runs(stored: StoredProblem, same_setting: Sequence[Claim], optima: 
     outcome = _judge(stored, claim.run_as, rivals, optima)
     if departure := next(filter(None, map(stored.departure, [claim.run_as, *rivals])), ""):
         return Outcome(UNCHECKED, f"The stored runs do not follow the protocol: {departure}.", outcome.ours)
-    if outcome.verdict != NOT_REPRODUCED:
+    if outcome.verdict != NOT_REPRODUCED or claim.statistic == "rank":  # one variant would shift all ranks
         return outcome
     variants = {label: _judge(stored, label, rivals, optima) for label in stored.variants(claim.run_as)}
     return outcome._replace(

@@ -2,12 +2,14 @@
 
 import itertools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import least_squares, minimize
+from scipy.optimize import lsq_linear, minimize
 
 from pvpipe.analysis.audit.claims import Claim
+from pvpipe.analysis.audit.printed import Printed
 from pvpipe.analysis.measures import KEY_POINTS, compare, measure
 from pvpipe.analysis.ties import DATASHEET_FLOOR
 from pvpipe.base.compiled import Floats
@@ -20,6 +22,8 @@ from pvpipe.problems.three_point import ThreePointTask
 _K_OVER_Q = (BOLTZMANN / ELEMENTARY_CHARGE, 1.380e-23 / 1.602e-19, 1.381e-23 / 1.602e-19)  # V/K
 _ZEROS_CELSIUS = (ZERO_CELSIUS, 273.0)  # K
 CONSTANTS_SLACK = 2e-6  # the older full-length values of k and q differ from the SI's by less
+_DIFFERENCE = 1e-3  # of a parameter's range
+_MOST_STEPS = 50
 _HUGE = 1e100  # stands in for an error that overflows, which the solvers cannot take
 
 
@@ -47,6 +51,8 @@ def printed_range(claim: Claim, name: str) -> tuple[float, float]:
     value = printed.value * factor
     if printed.text.isdigit() and value in (claim.bounds or {}).get(name, ()):
         return value, value
+    if printed.text.isdigit() and name in IDEALITY_NAMES:  # "1" beside "1.03" has lost its zeros
+        printed = Printed.parse(f"{printed.text}.0")
     return max(printed.low, 0.0) * factor, printed.high * factor
 
 
@@ -126,7 +132,7 @@ class PrintedModel:
         least_of_squares = sign == 1 and not self.measure
         starts = [middle]
         if self.measure not in KEY_POINTS and sign == 1 and at_middle < _HUGE:
-            starts.append(least_squares(errors, middle, bounds=(0, 1), xtol=1e-15, ftol=1e-12, gtol=None).x)
+            starts.append(_least_squares(errors, middle))
         if not least_of_squares:
             starts += map(np.array, itertools.product((0.0, 1.0), repeat=len(middle)))
         start = min(starts, key=signed)
@@ -134,3 +140,24 @@ class PrintedModel:
         if goal < best < _HUGE and self.measure not in ("", *KEY_POINTS):
             best = min(best, minimize(signed, start, method="Nelder-Mead", bounds=[(0, 1)] * len(start)).fun)
         return sign * max(best, goal)
+
+
+def _least_squares(errors: Callable[[Floats], Floats], shares: Floats) -> Floats:
+    """Gauss-Newton in the unit cube, each step solved exactly with its bounds.
+
+    The ranges span from 1e-9 to 1e-1 of their parameters, on which SciPy's `least_squares` stops early.
+    """
+    now = errors(shares)
+    for _ in range(_MOST_STEPS):
+        differences = np.where(shares < 0.5, _DIFFERENCE, -_DIFFERENCE)
+        slopes = np.array([errors(shares + step) - now for step in np.diag(differences)]).T / differences
+        scale = np.abs(slopes).max() or 1.0
+        step = lsq_linear(slopes / scale, -now / scale, (-shares, 1 - shares), "bvls", tol=1e-15).x
+        for length in 0.5 ** np.arange(8):
+            trial = np.clip(shares + length * step, 0, 1)
+            if (new := errors(trial)) @ new < (1 - 1e-12) * (now @ now):
+                shares, now = trial, new
+                break
+        else:
+            break
+    return shares

@@ -1,11 +1,16 @@
 """What another set of runs of the same algorithm could print."""
 
+from typing import Any
+
 import numpy as np
 
 from pvpipe.base.compiled import Floats
 
-COVERAGE = 0.99
+_COVERAGE = 0.99
 _RESAMPLES = 4000
+# Resamples lack the rare runs that a sample missed, which decide an extreme or a deviation. This
+# allowance was set on independent sets of our own runs; benchmarks/audit_rule.py measures the result.
+_ALLOWANCE = 2.0
 
 
 def statistic_of(name: str, samples: Floats) -> Floats:
@@ -18,28 +23,30 @@ def expected_range(
 ) -> tuple[float, float]:
     """Where the statistic of `runs` other runs should lie, if they are like `sample`.
 
-    The half-width is the gap between two independent resamples, so that the range reaches past the
-    sample's own extremes. Given the `optimum`, it is taken on the logarithm of the distance from it,
-    since those distances span many decades; within `tolerance` of it, all values are alike.
+    The half-width is the gap between two independent resamples. Given the `optimum`, it is taken on the
+    logarithm of the distance from it, which spans many decades; within `tolerance` of it, all are alike.
     """
+    origin = 0.0 if statistic == "std" else optimum
+
+    def scaled(values: Any) -> Any:
+        return values if origin is None else np.log(np.maximum(values - origin, tolerance))
+
     rng = np.random.default_rng(0)
     ordered = np.sort(sample)  # so that the order of the runs does not matter
     ours, like_ours, like_theirs = (
-        statistic_of(statistic, each)
+        scaled(statistic_of(statistic, each))
         for each in (
             ordered,
             rng.choice(ordered, (_RESAMPLES, len(sample))),
             rng.choice(ordered, (_RESAMPLES, max(runs, 2) if statistic == "std" else runs)),
         )
     )
-    if optimum is None:
-        reach = np.quantile(np.abs(like_ours - like_theirs), COVERAGE) + tolerance
-        return float(ours - reach), float(ours + reach)
-    origin = 0.0 if statistic == "std" else optimum
-
-    def distance(values: Floats) -> Floats:
-        return np.maximum(values - origin, tolerance)
-
-    factor = np.exp(np.quantile(np.abs(np.log(distance(like_ours) / distance(like_theirs))), COVERAGE))
-    low, high = distance(ours) / factor - tolerance, distance(ours) * factor + tolerance
-    return float(origin + (low if low > 0 else -tolerance)), float(origin + high)
+    reach = np.quantile(np.abs(like_ours - like_theirs), _COVERAGE)
+    if statistic == "std":
+        reach += np.log(_ALLOWANCE)
+    elif statistic != "mean":
+        reach = max(reach, _ALLOWANCE * abs(ours - scaled(np.median(ordered))))
+    if origin is None:
+        return float(ours - reach - tolerance), float(ours + reach + tolerance)
+    low, high = np.exp([ours - reach, ours + reach])
+    return float(origin + max(low - tolerance, 0.0)), float(origin + high + tolerance)

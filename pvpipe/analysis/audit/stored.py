@@ -103,7 +103,7 @@ def find_runs(claim: Claim, studies: Sequence[Results]) -> StoredProblem | None:
 def _candidates(claim: Claim, studies: Sequence[Results]) -> Iterator[StoredProblem]:
     for results in studies:
         problems = results.problems
-        same = (problems[["dataset", "model"]] == (claim.dataset, claim.model)).all(axis=1)
+        same = (problems["dataset"] == claim.dataset) & (problems["model"] == claim.model)
         # Another measure may be taken under either objective; the objective's own value may not.
         if not claim.measure:
             same &= problems["objective"] == claim.objective

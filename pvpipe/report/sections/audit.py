@@ -54,7 +54,7 @@ def section(results: Results) -> Section | None:
         [
             f"{source}Each verdict is computed by fixed rules. A fit is checked against its printed "
             "parameters, allowing for their rounding and for rounded constants. A statistic of runs is "
-            "checked against the range that our runs allow at 99 %. A miss can come from a choice that the "
+            "checked against the range that our runs allow. A miss can come from chance, from a choice that the "
             f'paper leaves open, or from a misprint; "{UNCHECKED}" says nothing against a figure.',
             Table(
                 "audit_summary",

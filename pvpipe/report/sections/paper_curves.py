@@ -2,6 +2,7 @@
 
 from dataclasses import asdict
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,7 @@ ORDER = 69
 OPTIONAL = True
 
 _STEPS = 120
-_POINTS = {"color": INK, "marker": ".", "markersize": 2.5, "linestyle": ""}
+_POINTS: dict[str, Any] = {"color": INK, "marker": ".", "markersize": 2.5, "linestyle": ""}
 
 
 def section(results: Results) -> Section | None:

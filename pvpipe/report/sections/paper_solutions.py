@@ -1,8 +1,9 @@
 """The many solutions of a three-point problem (Houssein et al. 2021, Tables 5 to 10 and Figs. 5 to 12)."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -30,7 +31,7 @@ OPTIONAL = True
 _SOLVED = 1e-12  # A²: within a microampere of all three points
 _SEARCHED = dict(zip(PAPER_BOUNDS, ("n", "Rs (Ω)", "Rsh (Ω)", "n₂", "I0 (µA)"), strict=True))
 _SERIES_RESISTANCES = (0.0, 0.25, 0.5, 0.75, 1.0)  # Ω, across the paper's box
-_RATED = {"color": INK, "marker": "o", "linestyle": "", "zorder": 3}
+_RATED: dict[str, Any] = {"color": INK, "marker": "o", "linestyle": "", "zorder": 3}
 _SHADES = colormaps["viridis"]
 
 
@@ -135,7 +136,7 @@ def _curves(runs: pd.DataFrame, axes: Axes, problem: pd.Series, shade: ScalarMap
     _through_points(axes, problem["dataset"], runs["circuit"], shade.to_rgba(runs["n"].to_numpy()))
 
 
-def _through_points(axes: Axes, dataset: str, circuits: Sequence[Circuit], colours: Sequence) -> None:
+def _through_points(axes: Axes, dataset: str, circuits: Iterable[Circuit], colours: Iterable) -> None:
     sheet = load_datasheet(dataset)
     voltage = np.linspace(0, sheet.v_oc, 200)
     for circuit, colour in zip(circuits, colours, strict=True):

@@ -95,7 +95,11 @@ def _draw(moved: pd.DataFrame, page: pd.DataFrame) -> Canvas:
         for row in moved[moved["problem"] == problem.problem].itertuples():
             voltage = np.linspace(0, row.circuit.key_points().v_oc, 100)
             current = row.circuit.current(voltage)
-            style = {"color": colours.get(row.temperature, INK), "linestyle": _LINES[row.rules], "lw": 1}
+            style: dict[str, Any] = {
+                "color": colours.get(row.temperature, INK),
+                "linestyle": _LINES[row.rules],
+                "lw": 1,
+            }
             of_current.plot(voltage, current, **style)
             of_power.plot(voltage, voltage * current, **style)
         for axes, measured in ((of_current, problem.current), (of_power, problem.current * problem.voltage)):
