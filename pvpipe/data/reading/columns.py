@@ -11,7 +11,8 @@ from pvpipe.data.reading.grid import NoCurveError
 from pvpipe.data.reading.limits import MIN_POINTS
 from pvpipe.data.reading.options import ReadOptions, number_ranges
 from pvpipe.data.reading.points import not_a_number
-from pvpipe.data.reading.tables import Table
+from pvpipe.data.reading.tables import ONE_COLUMN, Table
+from pvpipe.data.reading.units import Unit
 
 Pair = tuple[int, int]  # (voltage column, current column)
 _FLAGS = "--voltage-column and --current-column"
@@ -38,6 +39,7 @@ def choose_columns(table: Table, options: ReadOptions) -> Choice:
         choice.pairs = _pair_up(table, voltages, currents)
         if not given_currents:
             _drop_repeats_and_monitors(table, choice)
+            _report_unnamed_curves(table, choice)
         return choice
     unnamed = [column for column in _filled_columns(table) if column not in (*voltages, *currents)]
     # Once the user has named one column, the other may be any, whatever its heading.
@@ -116,7 +118,8 @@ def _pair_up(table: Table, voltages: list[int], currents: list[int]) -> list[Pai
     is_voltage = set(voltages).__contains__
     runs = [list(run) for _, run in groupby(sorted({*voltages, *currents}), is_voltage)]
     if len(runs) % 2:  # a run without a partner vies with the one of its kind before it
-        runs[-3] += runs.pop()
+        last = runs.pop()
+        runs[-2] += last
     pairs: list[Pair] = []
     for first, second in zip(runs[::2], runs[1::2], strict=True):
         rivals, partners = (first, second) if is_voltage(first[0]) else (second, first)
@@ -132,11 +135,7 @@ def _pair_up(table: Table, voltages: list[int], currents: list[int]) -> list[Pai
 
 
 def _one_voltage(table: Table, rivals: list[int]) -> int:
-    rivals = [
-        k
-        for k in rivals
-        if table.count(k) >= MIN_POINTS and np.nanmax(table.numbers(k)) > np.nanmin(table.numbers(k))
-    ] or rivals
+    rivals = [k for k in rivals if table.count(k) >= MIN_POINTS and table.varies(k)] or rivals
     best_rank = min(table.headings[column].rank for column in rivals)
     first, *others = [column for column in rivals if table.headings[column].rank == best_rank]
     for other in others:
@@ -155,30 +154,42 @@ def _drop_repeats_and_monitors(table: Table, choice: Choice) -> None:
         return
     headings = table.headings
     kept: list[Pair] = []
-    by_kind: dict[tuple[object, bool], list[int]] = {}
+    by_unit: dict[tuple[Unit | None, bool], list[int]] = {}
+    # Of two that say the same, the one with a unit is kept, and then the one that needs no area.
     for pair in sorted(
-        choice.pairs, key=lambda pair: (headings[pair[1]].unit is None, headings[pair[1]].is_density)
+        choice.pairs, key=lambda pair: (not headings[pair[1]].unit, headings[pair[1]].is_density)
     ):
         heading = headings[pair[1]]
-        kind = (heading.unit, heading.is_density)
-        rivals = [
-            k
-            for other, columns in by_kind.items()
-            if other != kind
-            for k in columns
-            if other[1] != kind[1] or headings[k].label == heading.label
-        ]
+        rivals = (
+            column
+            for (unit, is_density), columns in by_unit.items()
+            if (unit, is_density) != (heading.unit, heading.is_density)
+            for column in columns
+            if is_density != heading.is_density or headings[column].label == heading.label
+        )
         if not any(shape.is_proportional(table.numbers(k), table.numbers(pair[1])) for k in rivals):
             kept.append(pair)
-            by_kind.setdefault(kind, []).append(pair[1])
+            by_unit.setdefault((heading.unit, heading.is_density), []).append(pair[1])
     flat = [pair for pair in kept if _is_monitor(table, pair)]
     if 0 < len(flat) < len(kept):
         names = ", ".join(table.name(current) for _, current in flat[:6])
-        choice.warnings.append(
-            f"Not read, as the current does not follow the voltage: {names} (--current-column)."
-        )
-        kept = [pair for pair in kept if pair not in flat]
+        choice.warnings.append(f"Not read, as it does not follow the voltage: {names} (--current-column).")
+        kept = list(set(kept) - set(flat))
     choice.pairs = sorted(kept, key=lambda pair: pair[1])
+
+
+def _report_unnamed_curves(table: Table, choice: Choice) -> None:
+    voltage = table.numbers(choice.pairs[0][0])
+    missed = [
+        table.name(column)
+        for column, heading in enumerate(table.headings)
+        if heading.role is None
+        and table.grid.is_text[table.top, column]
+        and shape.looks_like_curve(voltage, table.numbers(column))
+    ]
+    if missed:
+        names = ", ".join(missed[:6])
+        choice.warnings.append(f"Not read, though shaped like a current: {names} (--current-column).")
 
 
 def _is_monitor(table: Table, pair: Pair) -> bool:
@@ -199,11 +210,8 @@ def _guess_pairs(table: Table, voltages: list[int], currents: list[int], unnamed
         readings.append(unnamed[1:])
     for columns in readings:
         if voltages or currents:
-            pairs = (
-                _pair_up(table, voltages or columns, currents or columns)
-                if columns and (voltages or len(columns) in (1, len(currents)))
-                else []
-            )
+            can_pair = columns and (voltages or len(columns) in (1, len(currents)))
+            pairs = _pair_up(table, voltages or columns, currents or columns) if can_pair else []
             if len(columns) == 1 or fit(pairs):
                 return pairs
         elif len(columns) == 2:
@@ -218,9 +226,7 @@ def _guess_pairs(table: Table, voltages: list[int], currents: list[int], unnamed
     missing = "the current" if voltages else "the voltage" if currents else "the voltage and the current"
     filled = _filled_columns(table)
     if len(filled) < 2:
-        raise NoCurveError(
-            f"{table.place}: only one column of numbers; a curve needs a voltage and a current.{table.grid.empty_hint}"
-        )
+        raise NoCurveError(f"{table.place}: {ONE_COLUMN}{table.grid.empty_hint}")
     names = ", ".join(table.name(column) for column in filled[:8]) + ", ..." * (len(filled) > 8)
     raise NoCurveError(f"{table.place}: cannot tell {missing} among {names}. Name them with {_FLAGS}.")
 
@@ -228,14 +234,9 @@ def _guess_pairs(table: Table, voltages: list[int], currents: list[int], unnamed
 def _without_derived(table: Table, unnamed: list[int], named: list[int]) -> list[int]:
     """Without constant columns, and without a power: the product of the two columns before it."""
     kept: list[int] = []
-    for column in unnamed:
-        values = table.numbers(column)
-        before = sorted(k for k in (*kept[-2:], *named) if k < column)[-2:]
-        with np.errstate(over="ignore"):
-            is_power = len(before) == 2 and shape.is_proportional(
-                table.numbers(before[0]) * table.numbers(before[1]), values
-            )
-        if np.nanmax(values) > np.nanmin(values) and not is_power:
+    for column in filter(table.varies, unnamed):
+        factors = [table.numbers(k) for k in sorted(k for k in (*kept[-2:], *named) if k < column)[-2:]]
+        if len(factors) < 2 or not shape.is_proportional(factors[0] * factors[1], table.numbers(column)):
             kept.append(column)
     return kept
 
@@ -251,7 +252,8 @@ def _settle_order(table: Table, choice: Choice, may_swap: bool) -> None:
     elif is_swapped and not is_stepped:
         raise NoCurveError(
             f"{table.place}: no heading says which column is the voltage, and {table.name(first)} has the "
-            f"shape of a current. If it is one, give --voltage-column {second + 1}; if not, --voltage-column {first + 1}."
+            f"shape of a current. If it is one, give --voltage-column {second + 1}; "
+            f"if not, --voltage-column {first + 1}."
         )
     elif is_other_stepped and not is_stepped:
         choice.warnings.append(

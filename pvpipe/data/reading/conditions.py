@@ -9,19 +9,25 @@ import numpy as np
 
 from pvpipe.data.reading.grid import Grid, Indices
 from pvpipe.data.reading.headings import CONDITIONS
+from pvpipe.data.reading.limits import MAX_CURVES
 from pvpipe.data.reading.tables import Table
-from pvpipe.data.reading.units import condition_value, electrical_unit, plain
+from pvpipe.data.reading.units import Unit, condition_value, electrical_unit, plain
 
 _OWNER = r"(?:(?:cell|module|device|sample|pixel|active|aperture|mask|illuminated|light|effective)[ _]?){0,2}"
 _KEYS = {
-    "temperature": rf"{_OWNER}(?:temperature?|temp\.?)|t_?(?:cell|mod|module)|t(?=\s*[(\[]\s*(?:°|[ck]\b)|\s*=\s*[\d.,]+\s*(?:°|[ck]\b))",
+    "temperature": (
+        rf"{_OWNER}(?:temperature?|temp\.?)|t_?(?:cell|mod|module)"
+        r"|t(?=\s*(?:[(\[]|=\s*[\d.,]+)\s*(?:°|[ck]\b))"  # a bare t is a time
+    ),
     "irradiance": rf"{_OWNER}(?:irradiance|intensity|illumination|insolation|einstrahlung)|g(?=\s*[(\[=])",
-    "area": rf"{_OWNER}(?:area|fläche)",
+    "area": rf"{_OWNER}(?:area|size|fläche)",
     "cells_in_series": r"(?:(?:number|no\.?) of )?(?:cells[ _]in[ _]series|series[ _]cells)|n_?s",
     "compliance": r"(?:current[ _])?compliance(?:[ _](?:current|limit))?|current[ _]limit",
 }
+# Picks the few rows worth a closer look.
 _KEYWORD = re.compile(
-    r"(?i)temp|irrad|intens|illum|insol|einstr|area|fläche|series|compl|limit|^\W*(?:t|g|n_?s)(?:\b|_|cell|mod)|\b[tg] ?="
+    r"(?i)temp|irrad|intens|illum|insol|einstr|area|size|fläche|series|compl|limit|volt|current|unit"
+    r"|\b(?:[tg]|n_?s)(?:\b|_|cell|mod)|\b[vuij] ?[(\[/]"
 )
 _NUMBER = r"[+-]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:e[+-]?\d+)?"
 _STATEMENT = re.compile(
@@ -37,12 +43,14 @@ _IN_LABEL = {
     "irradiance": re.compile(rf"(?i)(?<![\d.])({_NUMBER})[ _]?([km]?w ?/? ?c?m\^?-?2|suns?\b)"),
     "temperature": re.compile(rf"(?i)(?<![\w.])({_NUMBER})[ _]?(° ?c|deg ?c)"),
 }
-_UNIT_NOTE = {
-    quantity: re.compile(
-        rf"(?i)\b(?:{names})(?:[ _]units?\b[\s:=]*[(\[]?|\s*[(\[]|\s+(?:(?:is|are) )?in\s+|\s*/\s*)([^\s)\],;]+)(?![)\]]?[\s:=]*[-+\d])"
-    )
-    for quantity, names in (("voltage", "voltages?|v|u"), ("current", "currents?|current density|i|j"))
-}
+# "Current in mA", "I (mA)" and "Units: V, mA", but not "Current (mA): 5".
+_UNIT_NOTE = re.compile(
+    r"(?i)\b(?:(?:voltages?|currents?|density|[vuij])(?:\s*[(\[/]\s*"
+    r"|(?: (?:is|are|given|values|measured))* in )"
+    r"|units?\b[\s:=(\[]*)(?P<unit>[^\s)\],;]++)"
+    r"(?:[,;\t ]+(?P<second>\w++(?:/\S+)?)$)?(?![)\]]?[\s:=]*[-+\d])"
+)
+_MOST_NOTES = 10 * MAX_CURVES
 _LONGEST_LINE = 5000  # characters searched
 
 
@@ -60,10 +68,19 @@ class Notes:
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
         self.statements: dict[str, list[Statement]] = defaultdict(list)
+        self.units: dict[str, dict[Unit, str]] = {"voltage": {}, "current": {}}  # and where each is stated
         has_keyword = np.array([bool(_KEYWORD.search(text)) for text in grid.texts])
-        for row in np.flatnonzero(has_keyword[grid.codes].any(axis=1)).tolist():
-            for match in _STATEMENT.finditer(self._line(row)):
+        rows = np.flatnonzero(has_keyword[grid.codes].any(axis=1))
+        if len(rows) > _MOST_NOTES:  # a word on every line of a log is a status, not a note
+            rows = rows[grid.is_number[rows].sum(axis=1) < 2][:_MOST_NOTES]
+        for row in rows.tolist():
+            line = self._line(row)
+            for match in _STATEMENT.finditer(line):
                 self._add(row, match)
+            for match in _UNIT_NOTE.finditer(line):
+                for text in filter(None, match.groups()):
+                    if unit := electrical_unit(text.rstrip(".")):
+                        self.units[unit.quantity].setdefault(unit, grid.name_rows([row]))
         self._rows = {name: [each.row for each in found] for name, found in self.statements.items()}
 
     def about(self, name: str, extents: list[tuple[int, int]], index: int) -> list[Statement]:
@@ -82,14 +99,13 @@ class Notes:
         own = found[bisect_left(rows, start) : bisect_left(rows, stop)]
         return own or (found if rows[-1] <= extents[0][1] else [])
 
-    def unit_note(self, quantity: str, table: Table) -> tuple[str, str] | None:
-        """(unit, origin) from a line above the table such as "Current in mA"."""
-        for row in range(table.start - 1, max(table.top - 200, 0) - 1, -1):
-            if self.grid.codes[row].any():
-                for match in _UNIT_NOTE[quantity].finditer(self._line(row)):
-                    if (unit := electrical_unit(text := match[1].rstrip("."))) and unit.quantity == quantity:
-                        return text, self.grid.name_rows([row])
-        return None
+    def for_curve(self, statements: list[Statement], position: int, count: int) -> Statement:
+        """What holds for one of a table's `count` curves. Its value is NaN if the statements conflict."""
+        if all(statement.value == statements[0].value for statement in statements):
+            return statements[0]
+        if len(statements) == count:  # one for each curve, in their order
+            return statements[position]
+        return Statement(np.nan, self.grid.name_rows([statement.row for statement in statements]))
 
     def _line(self, row: int) -> str:
         joint = " " if self.grid.delimiter == " " else "\t"
@@ -112,24 +128,30 @@ class Notes:
                 self.statements[name].append(Statement(value, origin, row))
 
 
-def stated_in_columns(table: Table, rows: Indices, pair: tuple[int, int]) -> dict[str, Statement]:
-    """The conditions that have a column: the median over a curve's rows, from the column nearest to it."""
+def condition_columns(table: Table) -> dict[str, list[int]]:
+    columns = defaultdict(list)
+    for column, heading in enumerate(table.headings):
+        if heading.role in CONDITIONS:
+            columns[heading.role].append(column)
+    return columns
+
+
+def stated_in_columns(
+    table: Table, columns: dict[str, list[int]], rows: Indices, current: int, last_current: int
+) -> dict[str, Statement]:
+    """The conditions that have a column: the median over a curve's rows."""
     found = {}
-    columns = [k for k, heading in enumerate(table.headings) if heading.role in CONDITIONS]
-    follows_curves = bool(columns) and columns[-1] > max(
-        k for k, h in enumerate(table.headings) if h.role == "current" or k == pair[1]
-    )
-    for column in sorted(columns, key=lambda k: ((k > pair[1]) == follows_curves, -abs(k - pair[1]))):
-        heading, values = table.headings[column], table.grid.numbers[rows, column]
-        values = values[np.isfinite(values)]
-        if len(values) < len(rows) / 2:  # written once, on the curve's first row or on the table's
-            values = table.grid.numbers[[rows[0]], column]
-            if np.isnan(values[0]) and table.count(column) == 1:
-                values = table.numbers(column)[:1]
-        if heading.role and np.isfinite(values).all():
-            value = condition_value(heading.role, float(np.median(values)), heading.unit_text)
+    for name, rivals in columns.items():
+        # Curves side by side each have theirs after them, or else each before them.
+        after = bisect_left(rivals, current)
+        column = rivals[after if rivals[-1] > last_current else max(after - 1, 0)]
+        values = table.grid.numbers[rows, column]
+        if np.isfinite(values).mean() < 0.5:  # written once, on the curve's first row or on the table's
+            values = table.numbers(column)[:1] if table.count(column) == 1 else values[:1]
+        if len(values := values[np.isfinite(values)]):
+            value = condition_value(name, float(np.median(values)), table.headings[column].unit_text)
             if value is not None:
-                found[heading.role] = Statement(value, table.name(column))
+                found[name] = Statement(value, table.name(column))
     return found
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from pvpipe.base.errors import InputError
 from pvpipe.data.curve import Curve
 from pvpipe.data.reading import limits, shape
-from pvpipe.data.reading.compliance import at_stated_limit, on_plateau
+from pvpipe.data.reading.compliance import at_limit, find_clipped
 from pvpipe.data.reading.grid import Floats, Grid, Indices, Mask, NoCurveError
 from pvpipe.data.reading.options import ReadOptions
 from pvpipe.data.reading.scaling import Scaled, scale
@@ -46,46 +46,54 @@ def build_curves(series: Series, options: ReadOptions) -> list[Curve]:
 
 
 def _finish(series: Series, rows: Indices, scaled: Scaled, options: ReadOptions) -> Curve:
-    grid = series.table.grid
+    table, grid = series.table, series.table.grid
     _check_points(series, rows, scaled.voltage, scaled.current)
     dark = set_signs(scaled, options)
-    kept = ~_clipped(grid, rows, scaled, options)
-    rows, voltage, current = rows[kept], scaled.voltage[kept], scaled.current[kept]
-    _check_points(
-        series, rows, voltage, current, " below the compliance limit (--compliance)" * (not kept.all())
-    )
-    if not shape.is_one_way(voltage, current) and np.ptp(current) > 0.1 * np.abs(current).max():
-        doubt = f"{series.table.name(series.pair[1])} goes up and down with {series.table.name(series.pair[0])}, unlike an I-V curve"
-        if series.is_guess:
-            raise NoCurveError(
-                f"{series.table.place}: {doubt}. Name the columns with --voltage-column and --current-column."
-            )
-        scaled.warnings.append(f"The current in {doubt}. If several curves are mixed, give --id-column.")
-    elif len(jumps := _jumps(voltage, current)):
-        scaled.warnings.append(
-            f"The current jumps the wrong way at {grid.name_rows(rows[jumps])}. Look for a bad point "
-            "(--skip-lines) or for several curves mixed (--id-column)."
+    if (clipped := _clipped(grid, rows, scaled, options)).any():
+        rows, scaled.voltage, scaled.current = (
+            each[~clipped] for each in (rows, scaled.voltage, scaled.current)
         )
-    if not dark and not ((voltage > 0) & (current > 0)).any():
+        _check_points(series, rows, scaled.voltage, scaled.current, " within the --compliance limit")
+    _check_shape(series, rows, scaled)
+    if not dark and not ((scaled.voltage > 0) & (scaled.current > 0)).any():
         scaled.warnings.append("No point delivers power. Check --sign, or give --dark.")
-    conditions = scaled.conditions
-    cells = conditions.get("cells_in_series")
+    cells = scaled.conditions.get("cells_in_series")
     span = f"{grid.row_word}s {rows[0] + grid.first_row_number}-{rows[-1] + grid.first_row_number}"
     return Curve(
-        voltage + 0.0,  # no negative zeros, which would change the data's hash
-        current + 0.0,
+        scaled.voltage + 0.0,  # no negative zeros, which would change the data's hash
+        scaled.current + 0.0,
         name=series.label,
         cells_in_series=None if cells is None else int(cells),
         strings_in_parallel=int(options.strings_in_parallel or 1),
-        temperature=conditions.get("temperature"),
-        irradiance=options.irradiance if dark else conditions.get("irradiance"),
-        area=conditions.get("area"),
+        temperature=scaled.conditions.get("temperature"),
+        irradiance=options.irradiance if dark else scaled.conditions.get("irradiance"),
+        area=scaled.conditions.get("area"),
         dark=dark,
-        simulated="simulated" in series.table.headings[series.pair[1]].text.lower(),
-        source=f"{span}, voltage in {series.table.name(series.pair[0])}, current in {series.table.name(series.pair[1])}",
+        simulated="simulated" in table.headings[series.pair[1]].text.lower(),
+        source=f"{span}, voltage in {table.name(series.pair[0])}, current in {table.name(series.pair[1])}",
         assumptions=tuple(scaled.assumptions),
         warnings=tuple(scaled.warnings),
     )
+
+
+def _check_shape(series: Series, rows: Indices, scaled: Scaled) -> None:
+    """A shape unlike a diode's is a warning under a heading, and a refusal where the columns were guessed."""
+    voltage, current, table = scaled.voltage, scaled.current, series.table
+    is_flat = np.ptp(current) <= 0.1 * np.abs(current).max()
+    is_wavy = not is_flat and not shape.is_one_way(voltage, current)
+    voltage_name, current_name = map(table.name, series.pair)
+    doubt = f"{current_name} goes up and down with {voltage_name}, unlike an I-V curve"
+    if is_wavy and series.is_guess:
+        raise NoCurveError(
+            f"{table.place}: {doubt}. Name the columns with --voltage-column and --current-column."
+        )
+    if len(jumps := _jumps(voltage, current)):
+        scaled.warnings.append(
+            f"The current jumps the wrong way at {table.grid.name_rows(rows[jumps])}. Look for a bad point "
+            "(--skip-lines) or for several curves mixed (--id-column)."
+        )
+    elif is_wavy:
+        scaled.warnings.append(f"The current in {doubt}. If several curves are mixed, give --id-column.")
 
 
 def _check_points(series: Series, rows: Indices, voltage: Floats, current: Floats, which: str = "") -> None:
@@ -99,20 +107,18 @@ def _check_points(series: Series, rows: Indices, voltage: Floats, current: Float
     for column, values in zip(series.pair, (voltage, current), strict=True):
         if np.ptp(values) == 0:
             raise NoCurveError(
-                f"{table.grid.place(rows[0])}: every value in {table.name(column)} is the same, so this is no I-V curve."
+                f"{table.grid.place(rows[0])}: every value in {table.name(column)} is the same."
             )
 
 
 def _refuse_stray_ends(grid: Grid, rows: Indices, scaled: Scaled) -> None:
-    """A first or last row far beyond the sweep, with a current that cannot be there, is a sum or a setting."""
+    """A first or last row far beyond the sweep, where the current turns back, is a total or a setting."""
     for end, others in ((0, slice(1, None)), (-1, slice(-1))):
+        if scaled.voltage[end] <= scaled.voltage[others].max() + np.ptp(scaled.voltage[others]):
+            continue
         voltage, current = shape.outline(scaled.voltage[others], scaled.current[others])
-        is_far = scaled.voltage[end] > voltage[-1] + np.ptp(voltage) and len(voltage) > limits.MIN_POINTS
-        if (
-            is_far
-            and (scaled.current[end] - current[-1]) * (current[-1] - current[0]) < 0
-            and shape.looks_like_curve(voltage, current)
-        ):
+        turns_back = (scaled.current[end] - current[-1]) * (current[-1] - current[0]) < 0
+        if turns_back and shape.looks_like_curve(voltage, current):
             raise InputError(
                 f"{grid.place(rows[end])}: these numbers lie far off the curve, like a total or a setting. "
                 f"Leave them out with --skip-lines {rows[end] + grid.first_row_number}."
@@ -120,24 +126,16 @@ def _refuse_stray_ends(grid: Grid, rows: Indices, scaled: Scaled) -> None:
 
 
 def _clipped(grid: Grid, rows: Indices, scaled: Scaled, options: ReadOptions) -> Mask:
-    voltage, current = scaled.voltage, scaled.current
-    if options.compliance is not None:
-        clipped = at_stated_limit(current, options.compliance or np.inf)
+    if options.compliance is None:
+        clipped = find_clipped(scaled.voltage, scaled.current, scaled.stated_limit)
     else:
-        clipped = on_plateau(voltage, current)
-        # A stated limit that the current passes was not in force.
-        if scaled.stated_limit and np.abs(current).max() < 1.06 * scaled.stated_limit:
-            clipped |= at_stated_limit(current, scaled.stated_limit)
-    if clipped.any():
-        level = float(np.median(np.abs(current[clipped])))
-        cause = (
-            f"clipped at a compliance limit of {level:.3g} A"
-            if level
-            else "clipped at zero current past open circuit"
-        )
-        count = int(clipped.sum())
+        clipped = at_limit(scaled.current, options.compliance or np.inf)
+    if count := int(clipped.sum()):
+        level = float(np.median(np.abs(scaled.current[clipped])))
+        cause = f"a compliance limit of {level:.3g} A" if level else "zero current past open circuit"
         scaled.warnings.append(
-            f"Left out {count} point{'s' * (count > 1)} {cause}, on {grid.name_rows(rows[clipped])} (--compliance 0 keeps them)."
+            f"Left out {count} point{'s' * (count > 1)} clipped at {cause}, "
+            f"on {grid.name_rows(rows[clipped])} (--compliance 0 keeps them)."
         )
     return clipped
 

@@ -17,7 +17,7 @@ def split_by_id(
     table: Table, rows: Indices, voltage_column: int, wanted: int | str | None
 ) -> tuple[list[tuple[str, Indices]], list[int]]:
     """(label, rows) of each curve in order of appearance, and the columns that told them apart."""
-    if str(wanted).lower() == "none" or not len(rows):
+    if (isinstance(wanted, str) and wanted.lower() == "none") or not len(rows):
         return [("", rows)], []
     voltage = table.grid.numbers[rows, voltage_column]
     given = find_columns(table, wanted)

@@ -44,7 +44,7 @@ _CONDITION_WORDS = {
 }
 _NOT_THE_CELL = _words("ambient amb air room ref reference lamp")
 _SECONDARY = _words(
-    "set setpoint source sourced programmed target nominal fit fitted calc calculated model modelled "
+    "set setpoint control source sourced programmed target nominal fit fitted calc calculated model modelled "
     "modeled sim simulated estimated abs absolute smoothed"
 )
 _MEASURED = _words("meas measured measure sense exp experimental")
@@ -52,10 +52,17 @@ _SUFFIXES = "meas|set|raw|corr|comp|out|pv|cell|mod|fwd|for|rev|fw|bw|rv|light|d
 _JOINED = re.compile(rf"([vuij])({_SUFFIXES})")
 _BRACKETS = re.compile(r"[(\[<]([^()\[\]<>]*)[)\]>]")
 _UNIT_START = re.compile(r"(?:^|\s+in\s+|[\s_/,:.-]+)(?=\w)")
+_NOT_A_UNIT = re.compile("a|[KNP][AaVv]|UV")  # unless in brackets
+# Parts of a label that would pass for words with a meaning: "a.u.", "30 min", "step 2", "SC1", "pixel P".
+_NO_MEANING = re.compile(
+    r"(?i)\ba\.? ?u\b|\d ?min(?![a-z])|(?<![a-z])(?:step|point|sc) ?\d"
+    r"|(?:(?<=pixel)|(?<=cell))[ _][pr]\b(?= *$)"
+)
 _STATED_CONDITION = re.compile(r"\d\s*(?:°|deg|[km]?w\s*/?\s*c?m|suns?\b|[ck]\b)", re.IGNORECASE)
 # Looks like a unit or a scale factor, so it must not be passed over as a label.
 _UNIT_LIKE = re.compile(
-    r"(?<![^\W\d_])(?:[^\W\d_]{1,2}A|[^\W\d_]V|[km]?Ah)\b|[^\w\s(\[/,_<.:-][AV]\b|\b[aA]\.? ?[uU]\b|arb|%|[nN]orm"
+    r"(?<![^\W\d_])(?:[^\W\d_]{1,2}A|[^\W\d_]V|[km]?Ah)\b|[^\w\s(\[/,_<.:-][AV]\b"
+    r"|\b[aA]\.? ?[uU]\b|\barb|%|[nN]ormali|\bnorm\b"
     r"|10\s*\^|10-\d|\d[eE][+-]?\d|[x×*/]\s*10+\b|(?<![wW])/\s*[cm]?m\b|[aA]\s*/\s*[a-zμ]*m"
 )
 _LONGEST = 120  # characters; anything longer is prose
@@ -77,12 +84,13 @@ def parse_heading(text: str) -> Heading:
     if not text or len(text) > _LONGEST:
         return Heading(text)
     name, unit, is_unit_sure = _split_unit(plain(text))
-    words = _split_words(name)
+    words = _split_words(_NO_MEANING.sub("", name))
     role = _role(name, words, unit if is_unit_sure else None)
     if role in CONDITIONS:
         return Heading(text, role, unit_text=_condition_unit(name, role))
     if role not in ELECTRICAL:
-        return Heading(text, role, label=plain(text))
+        is_odd = role is None and any(_UNIT_LIKE.search(part) for part in _BRACKETS.findall(name))
+        return Heading(text, role, unit_text=text * is_odd, label=plain(text))
     if unit and unit.quantity != role:
         unit = None
     odd_unit = _UNIT_LIKE.search(re.sub(r"\b(?:PV|[IJ]-?V|[RF]V)\b", "", name))
@@ -105,6 +113,8 @@ def names_both(cells: list[str]) -> bool:
 
 def _split_unit(text: str) -> tuple[str, Unit | None, bool]:
     """The name, its unit, and whether that is surely a unit: the A of "Pixel A" is not."""
+    if unit := electrical_unit(text):
+        return "", unit, True
     for match in reversed(list(_BRACKETS.finditer(text))):
         if unit := electrical_unit(match[1].removeprefix("in ")):
             return f"{text[: match.start()]} {text[match.end() :]}".strip(), unit, True
@@ -113,8 +123,9 @@ def _split_unit(text: str) -> tuple[str, Unit | None, bool]:
     for end in ends:  # a unit is mostly last, but a label may follow it: I_mA_forward
         for match in starts:
             candidate = text[match.end() : end]
-            if (len(candidate) > 1 or end == len(text)) and (unit := electrical_unit(candidate)):
-                is_sure = len(candidate) > 1 or not match.start() or bool(match[0].strip(" _-."))
+            is_label = (len(candidate) == 1 and end < len(text)) or _NOT_A_UNIT.fullmatch(candidate)
+            if not is_label and (unit := electrical_unit(candidate)):
+                is_sure = len(candidate) > 1 or bool(match[0].strip(" _-."))
                 return (text[: match.start()] + text[end:]).strip(), unit, is_sure
     if match := re.fullmatch(r"(.*(?:[a-z]{3}|^[IJVU])_?)([mμun][AV])", text):  # CurrentmA
         return match[1], electrical_unit(match[2]), True

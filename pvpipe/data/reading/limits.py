@@ -11,7 +11,8 @@ MAX_CELLS = 40_000_000  # rows times the widest row, over all sheets
 MAX_COLUMNS = 20_000  # side by side; a curve that runs along a row may be as long as MAX_ROWS
 MAX_CURVES = 20_000
 MAX_UNPACKED_BYTES = 500 * MEGABYTE  # of a workbook or a Parquet file
-MAX_WORKBOOK_PART_BYTES = 50 * MEGABYTE  # a part that is held whole, unlike a sheet
+MAX_WORKBOOK_TEXT_BYTES = 150 * MEGABYTE  # its table of shared texts
+MAX_WORKBOOK_PART_BYTES = 10 * MEGABYTE  # any other part that is held whole, unlike a sheet
 MAX_PACKING_RATIO = 100  # real workbooks pack 5 to 20 times
 PACKING_RATIO_FROM_BYTES = 5 * MEGABYTE
 

@@ -21,7 +21,8 @@ def parquet_grid(content: bytes, where: str, options: ReadOptions) -> Grid:
         metadata = pq.read_metadata(pa.BufferReader(content))
         _check_size(metadata, where)
         # As dictionaries, repeated texts stay as small as they are in the file.
-        file = pq.ParquetFile(pa.BufferReader(content), read_dictionary=metadata.schema.names)
+        texts_at = [column.path for column in metadata.schema if column.physical_type == "BYTE_ARRAY"]
+        file = pq.ParquetFile(pa.BufferReader(content), read_dictionary=texts_at)
         columns = _flat_columns(file.read(use_threads=False), where)
         grid = empty_grid(
             where, max((len(values) for _, values in columns), default=0) + 1, len(columns) or 1

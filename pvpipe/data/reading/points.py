@@ -10,7 +10,7 @@ from pvpipe.data.reading.cells import could_be_thousands
 from pvpipe.data.reading.grid import Grid, Indices, Mask, quoted
 from pvpipe.data.reading.headings import parse_heading
 from pvpipe.data.reading.shape import OVERFLOW
-from pvpipe.data.reading.tables import RULE, Table, unsure_mark
+from pvpipe.data.reading.tables import DAMAGED_NUMBER, ONE_COLUMN, RULE, Table, unsure_mark
 
 SECTION = re.compile(
     r"(?i)\W*(?:(?:forward|reverse|backward|dark|light|illuminated)(?: (?:scan|sweep|curve))?"
@@ -20,6 +20,9 @@ _SUMMARY = re.compile(
     r"(?i)\W*(?:totals?|sum|mean|average|avg|median|max(?:imum)?|min(?:imum)?|std\w*|count|summe|mittelwert"
     r"|[vuijp]_?(?:oc|sc|mpp?|max)|mpp|ff)\b.{0,16}"
 )
+
+
+_COMPLAINT = re.compile(r"(?i)err|limit|range|compl|fail|stop")  # an instrument's, and so no heading
 
 
 @dataclass
@@ -57,8 +60,16 @@ def find_points(table: Table, voltage: int, current: int) -> Points:
         rows = grid.name_rows(np.flatnonzero(is_overflow) + table.start)
         points.warnings.append(f"Left out {rows}: the instrument wrote its overflow value.")
     points.rows = np.flatnonzero(is_point & ~is_overflow) + table.start
-    if len(points.rows):
-        _check_cell_counts(table, pair, points.rows)
+    is_zero = (grid.numbers[points.rows[:, None], pair] == 0).all(axis=1)
+    if (padding := int(np.argmin(is_zero[::-1])) if len(is_zero) else 0) > 1:
+        points.warnings.append(
+            f"Left out {grid.name_rows(points.rows[-padding:])}: zeros that pad the table."
+        )
+        points.rows = points.rows[:-padding]
+    if len(points.rows) and grid.delimiter == " ":
+        _refuse_short_lines(table, pair, points.rows)
+    if len(points.rows) and grid.delimiter == ",":
+        _refuse_split_numbers(table, pair, points.rows)
     return points
 
 
@@ -120,39 +131,29 @@ def _has_value_beside(grid: Grid, row: int, first: int) -> bool:
 
 
 def _starts_footer(table: Table, pair: list[int], row: int, next_point: int | None) -> bool:
+    """Whether a row with text in one of the pair's columns ends the curve rather than spoils it."""
     grid = table.grid
     left, right = sorted(pair)
-    if grid.is_number[row, left] and not grid.is_text[row, :left].any():  # "0.59, error"
-        return False
-    if (
-        grid.is_number[row, left]
-        and _continues_above(grid, row, pair)
-        and not _SUMMARY.match(" ".join(grid.row_cells(row)[:left]))
-    ):
-        return False
+    if grid.is_number[row, left]:  # "0.59, error" is a spoilt point, but "Voc, 0.57, V" is a result
+        labels = [grid.cell(row, k) for k in np.flatnonzero(grid.is_text[row, :left]).tolist()]
+        if not labels or (_continues_above(grid, row, pair) and not _SUMMARY.match(labels[0])):
+            return False
     if next_point is None:
         text = grid.cell(row, left)
-        is_damaged = grid.is_number[row, right] and re.search(r"\d[.,]\d|^#|(?i:^[+-]?inf)", text)
+        is_damaged = grid.is_number[row, right] and DAMAGED_NUMBER.search(text)
         return not (is_damaged or could_be_thousands(text))
-    # More numbers follow: they must be a table of something else, or labelled results.
+    # More numbers follow: they must be labelled results, or a table of something else.
     if any(_SUMMARY.fullmatch(cell) for cell in grid.row_cells(next_point)[:left]):
         return True
     above = next(k for k in range(next_point - 1, row - 1, -1) if grid.is_text[k, pair].any())
-    for heading_row in {above, max(row, above - 1)}:
-        cells = [cell for cell in grid.row_cells(heading_row) if cell]
-        known = {
-            cell
-            for cell in cells
-            if parse_heading(cell).role and not re.search(r"(?i)err|limit|range|compl", cell)
-        }
-        if (
-            known
-            and len(set(cells)) > 1
-            and grid.is_text[heading_row, pair].all()
-            and not grid.is_number[heading_row, : right + 1].any()
-        ):
-            return True
-    return False
+    return any(_heads_other_table(grid, k, pair) for k in (above, max(row, above - 1)))
+
+
+def _heads_other_table(grid: Grid, row: int, pair: list[int]) -> bool:
+    cells = {cell for cell in grid.row_cells(row) if cell}
+    if len(cells) < 2 or not grid.is_text[row, pair].all() or grid.is_number[row, : max(pair)].any():
+        return False
+    return any(parse_heading(cell).role and not _COMPLAINT.search(cell) for cell in cells)
 
 
 def _continues_above(grid: Grid, row: int, pair: list[int]) -> bool:
@@ -165,7 +166,7 @@ def _report_footer(table: Table, pair: list[int], row: int, later_points: Indice
     said = f"The points end before {grid.name_rows([row])}, {quoted(text)}"
     label = grid.cell(row, min(pair))
     is_known = _SUMMARY.match(label) or parse_heading(label).role or label.endswith((":", "="))
-    if len(later_points) > 3:
+    if len(later_points) > 3 or (len(later_points) and not is_known):
         points.warnings.append(f"{said}; the numbers on {grid.name_rows(later_points)} were not read.")
     elif _continues_above(grid, row, pair) and grid.is_number[row, max(pair)] and not is_known:
         points.warnings.append(f"{said}, which was taken for a footer.")
@@ -173,37 +174,43 @@ def _report_footer(table: Table, pair: list[int], row: int, later_points: Indice
         points.assumptions.append(f"{said}.")
 
 
-def _check_cell_counts(table: Table, pair: list[int], rows: Indices) -> None:
-    """Refuse lines whose values may have slipped into the wrong column."""
-    grid = table.grid
-    if grid.delimiter == " " and grid.width > 2:
-        is_filled = grid.is_number[rows] | ((grid.codes[rows] > 0) & ~grid.is_text[rows])
-        after_pair = np.cumprod(is_filled[:, max(pair) :], axis=1, dtype=bool).sum(axis=1)
-        usual = max(
-            int(np.median(after_pair)),
-            sum(bool(h.text) and table.count(k) > 2 for k, h in enumerate(table.headings) if k >= max(pair))
-            if after_pair.max() > 1
-            else 0,
+def _refuse_short_lines(table: Table, pair: list[int], rows: Indices) -> None:
+    """Between spaces, a missing value moves all that follow it into the wrong column."""
+    grid, last = table.grid, max(pair)
+    is_value = grid.is_number[rows, last:] | ((grid.codes[rows, last:] > 0) & ~grid.is_text[rows, last:])
+    counts = np.logical_and.accumulate(is_value, axis=1).sum(axis=1)
+    headed = sum(bool(heading.text) for heading in table.headings[last:])
+    is_short = counts < min(max(np.median(counts), headed), counts.max())
+    if is_short.any():
+        row = int(rows[np.argmax(is_short)])
+        raise InputError(
+            f"{grid.place(row)}: has fewer values than the other lines, and spaces do not show which is "
+            f"missing. Write NaN in its place, or leave the line out with --skip-lines {row + 1}."
         )
-        if (after_pair < min(usual, after_pair.max())).any():
-            row = int(rows[np.argmax(after_pair < min(usual, after_pair.max()))])
-            raise InputError(
-                f"{grid.place(row)}: has fewer values than the other lines, and spaces do not show which is "
-                f"missing. Write NaN in its place, or leave it out with --skip-lines {row + 1}."
-            )
-    if grid.delimiter != ",":
-        return
+
+
+def _refuse_split_numbers(table: Table, pair: list[int], rows: Indices) -> None:
+    """Between commas, a decimal comma cuts a number into two whole ones."""
+    grid = table.grid
     beyond = max(*pair, *(k for k, heading in enumerate(table.headings) if heading.text)) + 1
+    values = grid.numbers[rows, :beyond]
+    is_whole = values == np.round(values)
+    are_all_whole = bool(is_whole[:, pair].all())
     if beyond == grid.width:
+        if (
+            are_all_whole
+            and beyond == 2
+            and not table.headings[1].text
+            and len(np.unique(values[:, 0])) <= len(rows) / 2
+        ):
+            raise InputError(
+                f"{grid.place(int(rows[0]))}: if the commas are decimal marks, there is {ONE_COLUMN}"
+            )
         return
     spills = grid.is_number[rows, beyond]
-    values = grid.numbers[rows][:, :beyond]
-    is_split = spills & (values == np.round(values)).any(axis=1)
-    are_all_whole = bool((values == np.round(values))[:, pair].all())
-    if (is_split.any() and spills.mean() < 0.5) or (
-        are_all_whole and spills.any() and table.top < table.start
-    ):
+    is_split = spills & is_whole.any(axis=1)
+    if is_split.any() and (spills.mean() < 0.5 or (are_all_whole and table.top < table.start)):
         raise InputError(
-            f"{grid.place(int(rows[np.argmax(is_split)]))}: has more values than there are columns, as when commas "
-            "both separate columns and stand inside numbers. Save the file with semicolons or with decimal points."
+            f"{grid.place(int(rows[np.argmax(is_split)]))}: has more values than there are columns, as when "
+            "commas both part columns and stand inside numbers. Save it with semicolons or decimal points."
         )

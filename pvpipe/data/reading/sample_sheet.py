@@ -81,9 +81,7 @@ def _with_distinct_names(found: list[tuple[_Sample, Curve]]) -> list[Curve]:
         if totals[name] > 1 and not sample.name:
             name = f"{sample.files[0].absolute().parent.name}:{name}"
         if name in named:
-            raise InputError(
-                f"{sample.place}: a second curve is named {curve.name!r}. Give each its own in a 'name' column."
-            )
+            raise InputError(f"{sample.place}: a second curve is named {curve.name!r}. Add a 'name' column.")
         named[name] = replace(curve, name=name)
     return list(named.values())
 
@@ -104,7 +102,7 @@ def _samples(path: Path) -> list[_Sample]:
     for place, cells in rows:
         if any(cells[len(columns) :]):
             raise InputError(
-                f"{place}: has more cells than there are headings. Put quotes around a cell that holds the delimiter."
+                f"{place}: has more cells than headings. Quote any cell that holds the delimiter."
             )
         try:
             values = {

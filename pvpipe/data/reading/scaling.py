@@ -61,18 +61,22 @@ def _in_si_units(series: Series, axis: int, given: str | None, scaled: Scaled) -
     numbers, codes = series.numbers(axis), table.grid.codes[series.rows, column]
     for code in np.unique(codes).tolist():  # cells may carry units of their own, each its own prefix
         cells = codes == code
-        unit = electrical_unit(given or table.grid.texts[code]) or _column_unit(
-            series, axis, numbers[cells], codes.any(), scaled
+        if not numbers[cells].any():  # a zero needs no unit
+            continue
+        unit = (
+            electrical_unit(given or table.grid.texts[code])
+            or _column_unit(series, axis, scaled)
+            or _assumed_unit(series, axis, scaled)
         )
         if unit.quantity != quantity:
             raise InputError(
-                f"{table.grid.place(series.rows[cells][0])}: {table.name(column)} is in {unit.symbol}, so it is "
-                f"not the {quantity}. Name the columns with --voltage-column and --current-column."
+                f"{table.grid.place(series.rows[cells][0])}: {table.name(column)} is in {unit.symbol}, so it "
+                f"is not the {quantity}. Name the columns with --voltage-column and --current-column."
             )
         if unit.per_area and "area" not in scaled.conditions:
             raise InputError(
-                f"{table.place}: {table.name(column)} is a current density in {unit.symbol}, and the file states no "
-                "single area with its unit. Give --area in cm², or --area 1 for parameters per cm²."
+                f"{table.place}: {table.name(column)} is a current density in {unit.symbol}, and the file "
+                "states no single area with its unit. Give --area in cm², or --area 1 for parameters per cm²."
             )
         numbers[cells] = _convert(numbers[cells], unit, scaled.conditions.get("area", 1.0))
         if unit != Unit(quantity) and not given:
@@ -80,42 +84,48 @@ def _in_si_units(series: Series, axis: int, given: str | None, scaled: Scaled) -
     return numbers
 
 
-def _column_unit(series: Series, axis: int, numbers: Floats, others_have_units: bool, scaled: Scaled) -> Unit:
+def _column_unit(series: Series, axis: int, scaled: Scaled) -> Unit | None:
+    """The unit in a column's heading, in the row above it, or in a note."""
     table, column, quantity = series.table, series.pair[axis], ELECTRICAL[axis]
     heading, flag = table.headings[column], f"--{quantity}-unit"
-    if heading.unit and heading.unit.quantity == quantity:
-        return heading.unit
-    if heading.unit_text and heading.role in ELECTRICAL:
+    if heading.unit_text and heading.role in (*ELECTRICAL, None):
+        raise InputError(f"{table.place}: the unit in {quoted(heading.text)} is not understood. Give {flag}.")
+    for unit in (heading.unit, parse_heading(table.groups[column]).unit):
+        if unit and unit.quantity == quantity:
+            return unit
+    noted = series.unit_notes.get(quantity, {})
+    if len(noted) > 1:
+        rivals = " and ".join(f"{unit.symbol} on {origin}" for unit, origin in noted.items())
         raise InputError(
-            f"{table.place}: the unit in {quoted(heading.unit_text)} is not understood. Give {flag}."
+            f"{table.place}: {table.name(column)} has no unit, and the file names {rivals}. Give {flag}."
         )
-    group_unit = parse_heading(table.groups[column] or table.groups[-1]).unit
-    note = series.unit_notes.get(quantity)
-    if group_unit and group_unit.quantity == quantity:
-        return group_unit
-    if note and (noted := electrical_unit(note[0])):
-        scaled.assumptions.append(f"The {quantity}'s unit, {noted.symbol}, is from {note[1]} ({flag}).")
-        return noted
-    if others_have_units and numbers.any():
+    for unit, origin in noted.items():
+        scaled.assumptions.append(f"The {quantity}'s unit, {unit.symbol}, is from {origin} ({flag}).")
+    return next(iter(noted), None)
+
+
+def _assumed_unit(series: Series, axis: int, scaled: Scaled) -> Unit:
+    table, column, quantity = series.table, series.pair[axis], ELECTRICAL[axis]
+    heading, flag, unit = table.headings[column], f"--{quantity}-unit", Unit(quantity)
+    if table.grid.codes[series.rows, column].any():
         raise InputError(
-            f"{table.place}: only some numbers in {table.name(column)} have a unit. Give all one, or give {flag}."
+            f"{table.place}: only some numbers in {table.name(column)} have a unit. Give {flag}."
         )
     if heading.is_density and "area" in scaled.conditions:
         raise InputError(
-            f"{table.place}: {table.name(column)} is a current density with no unit. Give {flag}, such as mA/cm2."
+            f"{table.place}: {table.name(column)} is a density with no unit. Give {flag}, such as mA/cm2."
         )
-    unit = Unit(quantity)
     scaled.assumptions.append(
         f"The {quantity} has no stated unit and was taken as {('volts', 'amperes')[axis]} ({flag})."
     )
-    largest = float(np.abs(numbers).max())
     if heading.is_density:
         scaled.warnings.append(
-            f"{quoted(heading.text)} usually names a current density. If it is one, give {flag} and --area."
+            f"{quoted(heading.text)} mostly names a current density. If it is one, give {flag} and --area."
         )
-    elif largest > _LARGEST_LIKELY[quantity]:
+    elif (largest := np.abs(series.numbers(axis)).max()) > _LARGEST_LIKELY[quantity]:
         scaled.warnings.append(
-            f"The {quantity} reaches {largest:g} {unit.symbol}, which is a lot. If it is in m{unit.symbol}, give {flag} m{unit.symbol}."
+            f"The {quantity} reaches {largest:g} {unit.symbol}, which is a lot. "
+            f"If it is in m{unit.symbol}, give {flag} m{unit.symbol}."
         )
     return unit
 

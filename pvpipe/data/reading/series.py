@@ -1,19 +1,26 @@
 """From a grid to its series: the rows and columns of each curve, still in the file's own units and signs."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 
 from pvpipe.data.reading import limits, shape
 from pvpipe.data.reading.columns import Choice, Pair, choose_columns
-from pvpipe.data.reading.conditions import Notes, Statement, stated_in_columns, stated_in_label
+from pvpipe.data.reading.conditions import (
+    Notes,
+    Statement,
+    condition_columns,
+    stated_in_columns,
+    stated_in_label,
+)
 from pvpipe.data.reading.grid import Floats, Grid, Indices, NoCurveError
 from pvpipe.data.reading.grouping import split_by_id
-from pvpipe.data.reading.headings import CONDITIONS, Heading
+from pvpipe.data.reading.headings import CONDITIONS, ELECTRICAL, Heading
 from pvpipe.data.reading.options import ReadOptions
 from pvpipe.data.reading.points import SECTION, find_points
 from pvpipe.data.reading.tables import Table, bare_table, headed_tables, why_no_table
+from pvpipe.data.reading.units import Unit
 
 
 @dataclass(eq=False)
@@ -26,7 +33,7 @@ class Series:
     assumptions: list[str]
     warnings: list[str]
     stated: dict[str, Statement] = field(default_factory=dict)  # by condition
-    unit_notes: dict[str, tuple[str, str]] = field(default_factory=dict)  # by quantity: (unit, origin)
+    unit_notes: dict[str, dict[Unit, str]] = field(default_factory=dict)  # by quantity: where each is stated
 
     def numbers(self, axis: int) -> Floats:
         """The voltages (0) or the currents (1) as written."""
@@ -37,53 +44,66 @@ def find_series(grid: Grid, options: ReadOptions) -> list[Series]:
     """Headings are believed before shapes, and curves in columns before curves in rows."""
     if grid.is_number.sum() < 2:
         raise why_no_table(grid)
-    in_columns = options.layout != "rows" and grid.width <= limits.MAX_COLUMNS
-    in_rows = (
-        options.layout != "columns" and grid.height <= limits.MAX_COLUMNS and grid.width >= limits.MIN_POINTS
+    across = {"columns": grid.width, "rows": grid.height}
+    layouts = [options.layout] if options.layout else list(across)
+    limits.check_limit(
+        grid.where, min(across[name] for name in layouts), limits.MAX_COLUMNS, "columns side by side"
     )
-    attempts: list[tuple[bool, Callable[[], list[Series]]]] = [
-        (in_columns, lambda: _under_headings(grid, options)),
-        (in_rows, lambda: _under_headings(grid.transposed(), options)),
-        (in_columns, lambda: _without_headings(grid, options)),
-        (in_rows, lambda: _in_bare_rows(grid, options)),
+    in_columns, in_rows = (name in layouts and count <= limits.MAX_COLUMNS for name, count in across.items())
+    in_rows = in_rows and grid.width >= limits.MIN_POINTS
+    attempts = [
+        (in_columns, _under_headings),
+        (in_rows, _after_headings),
+        (in_columns, _in_bare_columns),
+        (in_rows, _in_bare_rows),
     ]
-    refusals, too_short = [], []
-    for applies, attempt in attempts:
+    refusals: list[NoCurveError] = []
+    too_short: list[Series] = []
+    for attempt in (attempt for applies, attempt in attempts if applies):
         try:
-            found = attempt() if applies else []
+            found = attempt(grid, options)
         except NoCurveError as refusal:
             refusals.append(refusal)
             continue
-        if any(len(series.rows) >= limits.MIN_POINTS for series in found):
+        if _has_curve(found):
             _attach_notes(found, Notes(grid))
             return found
         too_short = too_short or found
-        if found and not found[0].is_guess and found[0].table.grid is grid and grid.width < limits.MIN_POINTS:
-            break
     if too_short:
         return too_short
-    limits.check_limit(
-        grid.where,
-        min(grid.width, grid.height)
-        if options.layout is None
-        else grid.height
-        if options.layout == "rows"
-        else grid.width,
-        limits.MAX_COLUMNS,
-        "columns side by side",
+    raise next(iter(refusals), None) or NoCurveError(
+        f"{grid.place(0)}: no {grid.row_word} of voltages has a {grid.row_word} of currents after it. "
+        "Start them with 'V' and 'I', or check --layout."
     )
-    raise (
-        refusals[0]
-        if refusals
-        else NoCurveError(
-            f"{grid.place(0)}: no {grid.row_word} of voltages with a {grid.row_word} of currents after it. Start them with 'V' and 'I', or check --layout."
+
+
+def _has_curve(found: list[Series]) -> bool:
+    return any(len(series.rows) >= limits.MIN_POINTS for series in found)
+
+
+def _after_headings(grid: Grid, options: ReadOptions) -> list[Series]:
+    """Rows that start with their heading and go on with numbers alone, unlike "0.5, Volt, 0.7, Amp"."""
+    turned = grid.transposed()
+    tables = [
+        table
+        for table in headed_tables(turned)
+        if any(
+            heading.role in ELECTRICAL
+            and turned.is_number[table.start :, column][: limits.MIN_POINTS].all()
+            and not turned.is_number[: table.top, column].any()
+            for column, heading in enumerate(table.headings)
         )
-    )
+    ]
+    return _series_of_tables(tables, options)
 
 
 def _under_headings(grid: Grid, options: ReadOptions) -> list[Series]:
+    return _series_of_tables(headed_tables(grid), options)
+
+
+def _series_of_tables(tables: list[Table], options: ReadOptions) -> list[Series]:
     by_table, refusals = [], []
-    for table in headed_tables(grid):
+    for table in tables:
         try:
             by_table.append(_series_of(table, choose_columns(table, options), options))
         except NoCurveError as refusal:
@@ -91,10 +111,10 @@ def _under_headings(grid: Grid, options: ReadOptions) -> list[Series]:
     if refusals and not by_table:
         raise refusals[0][1]
     by_table = _join_pages(by_table)
-    real = [found for found in by_table if any(len(series.rows) >= limits.MIN_POINTS for series in found)]
+
     # A few rows under one recognised word are settings, not a curve that is too short.
-    by_table = [found for found in by_table if found in real or not found[0].is_guess] or by_table
-    if len(real) > 1:
+    by_table = [found for found in by_table if _has_curve(found) or not found[0].is_guess] or by_table
+    if sum(map(_has_curve, by_table)) > 1:
         for number, found in enumerate(by_table, 1):
             title = _title(found[0].table) or str(number)
             for series in found:
@@ -110,7 +130,7 @@ def _under_headings(grid: Grid, options: ReadOptions) -> list[Series]:
     return found
 
 
-def _without_headings(grid: Grid, options: ReadOptions) -> list[Series]:
+def _in_bare_columns(grid: Grid, options: ReadOptions) -> list[Series]:
     table = bare_table(grid)
     return _series_of(table, choose_columns(table, options), options)
 
@@ -128,7 +148,7 @@ def _in_bare_rows(grid: Grid, options: ReadOptions) -> list[Series]:
         if (
             voltage is not None
             and counts[row] == counts[voltage]
-            and _is_row_pair(grid, voltage, row, options)
+            and _is_row_pair(table.numbers(voltage), table.numbers(row), options)
         ):
             pairs.append((voltage, row))
         else:
@@ -145,8 +165,7 @@ def _in_bare_rows(grid: Grid, options: ReadOptions) -> list[Series]:
     return _series_of(table, choice, replace(options, id_column="none"))
 
 
-def _is_row_pair(grid: Grid, voltage_row: int, current_row: int, options: ReadOptions) -> bool:
-    voltage, current = grid.numbers[voltage_row], grid.numbers[current_row]
+def _is_row_pair(voltage: Floats, current: Floats, options: ReadOptions) -> bool:
     if not shape.looks_like_curve(voltage, current) or shape.looks_swapped(voltage, current):
         return False
     steps = np.diff(voltage[np.isfinite(voltage)])
@@ -154,11 +173,11 @@ def _is_row_pair(grid: Grid, voltage_row: int, current_row: int, options: ReadOp
 
 
 def _series_of(table: Table, choice: Choice, options: ReadOptions) -> list[Series]:
-    grid, found = table.grid, []
-    limits.check_limit(grid.where, len(choice.pairs), limits.MAX_CURVES, "curves")
+    found = []
+    limits.check_limit(table.grid.where, len(choice.pairs), limits.MAX_CURVES, "curves")
     for pair, column_label in zip(choice.pairs, _column_labels(table, choice.pairs), strict=True):
         points = find_points(table, *pair)
-        assumptions = [*grid.assumptions, *choice.assumptions, *points.assumptions]
+        assumptions = [*table.grid.assumptions, *choice.assumptions, *points.assumptions]
         if choice.is_guess:
             assumptions.append(
                 f"No heading says so, but {table.name(pair[0])} was taken as the voltage and "
@@ -166,12 +185,6 @@ def _series_of(table: Table, choice: Choice, options: ReadOptions) -> list[Serie
             )
         for title, section in _sections(table, points.rows, points.sections):
             groups, id_columns = split_by_id(table, section, pair[0], options.id_column)
-            told_apart = " and ".join(map(table.name, id_columns))
-            grouping = (
-                [f"Curves were told apart by {told_apart} (--id-column)."]
-                if id_columns and options.id_column is None
-                else []
-            )
             for id_label, rows in groups:
                 label = " ".join(part for part in (title, id_label, column_label) if part)
                 series = Series(
@@ -180,15 +193,20 @@ def _series_of(table: Table, choice: Choice, options: ReadOptions) -> list[Serie
                     rows,
                     label,
                     choice.is_guess,
-                    assumptions + grouping,
+                    [*assumptions],
                     choice.warnings + points.warnings,
                 )
-                if len(rows) and any(
-                    heading.text
-                    for heading in table.headings[: limits.MAX_COLUMNS : max(1, grid.width // 50)]
-                ):
-                    series.stated = stated_in_columns(table, rows, pair)
+                if id_columns and options.id_column is None:
+                    names = " and ".join(map(table.name, id_columns))
+                    series.assumptions.append(f"Curves were told apart by {names} (--id-column).")
                 found.append(series)
+    for earlier, later in pairwise(found):
+        if earlier.pair[0] != later.pair[0] and _takes_up(earlier, later):
+            for series in (earlier, later):
+                series.warnings.append(
+                    f"The voltage in {table.name(later.pair[0])} takes up where "
+                    f"{table.name(earlier.pair[0])} ends. If they are one curve, put one under the other."
+                )
     return found
 
 
@@ -240,17 +258,17 @@ def _join_pages(by_table: list[list[Series]]) -> list[list[Series]]:
 
 
 def _goes_on(earlier: Series, later: Series) -> bool:
-    if (earlier.pair, earlier.label, earlier.table.headings) != (
-        later.pair,
-        later.label,
-        later.table.headings,
-    ):
-        return False
+    is_alike = (earlier.pair, earlier.label) == (later.pair, later.label)
+    return is_alike and earlier.table.headings == later.table.headings and _takes_up(earlier, later)
+
+
+def _takes_up(earlier: Series, later: Series) -> bool:
+    """Whether the later voltages start beyond the end of the earlier and go the same way."""
     if len(earlier.rows) < 2 or not len(later.rows):
         return False
-    first, last, following, final = earlier.table.grid.numbers[
-        [*earlier.rows[[0, -1]], *later.rows[[0, -1]]], earlier.pair[0]
-    ]
+    (first, last), (following, final) = (
+        series.table.grid.numbers[series.rows[[0, -1]], series.pair[0]] for series in (earlier, later)
+    )
     return bool((last - first) * (following - last) > 0 and (last - first) * (final - following) >= 0)
 
 
@@ -260,29 +278,21 @@ def _attach_notes(found: list[Series], notes: Notes) -> None:
     for series in found:
         if len(series.rows):
             by_table.setdefault(series.table, []).append(series)
-    is_turned = found[0].table.grid is not notes.grid
-    extents = [(table.top, max(int(series.rows[-1]) for series in each)) for table, each in by_table.items()]
+    if found[0].table.grid is notes.grid:
+        extents = [
+            (table.top, max(int(series.rows[-1]) for series in each)) for table, each in by_table.items()
+        ]
+    else:  # the curves are in rows, so a note cannot be placed against a table
+        extents = [(0, notes.grid.height)] * len(by_table)
     for index, (table, members) in enumerate(by_table.items()):
-        noted = {
-            name: notes.about(name, [(0, 0)] if is_turned else extents, 0 if is_turned else index)
-            for name in (*CONDITIONS, "compliance")
-        }
-        unit_notes = {
-            quantity: note
-            for quantity in ("voltage", "current")
-            if not is_turned and (note := notes.unit_note(quantity, table))
-        }
+        noted = {name: notes.about(name, extents, index) for name in (*CONDITIONS, "compliance")}
+        columns = condition_columns(table)
         for position, series in enumerate(members):
-            series.unit_notes = unit_notes
-            series.stated = stated_in_label(f"{table.grid.sheet} {series.label}") | series.stated
+            series.unit_notes = notes.units
+            series.stated = stated_in_label(f"{table.grid.sheet} {series.label}")
+            series.stated |= stated_in_columns(
+                table, columns, series.rows, series.pair[1], members[-1].pair[1]
+            )
             for name, statements in noted.items():
-                if name in series.stated or not statements:
-                    continue
-                if len({statement.value for statement in statements}) == 1:
-                    series.stated[name] = statements[0]
-                elif len(statements) == len(members):  # one for each curve, in their order
-                    series.stated[name] = statements[position]
-                else:
-                    series.stated[name] = Statement(
-                        np.nan, notes.grid.name_rows([each.row for each in statements])
-                    )
+                if statements and name not in series.stated:
+                    series.stated[name] = notes.for_curve(statements, position, len(members))

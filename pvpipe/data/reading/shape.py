@@ -9,6 +9,8 @@ from pvpipe.data.reading.limits import MIN_POINTS
 
 OVERFLOW = 9e37  # SCPI instruments write 9.9e37 for overflow and 9.91e37 for no reading
 _OUTLINE_POINTS = 200
+_OFFSET = 1e-5  # of the largest current: less than this at 0 V is no photocurrent
+_LEAST_OPEN_CIRCUIT = 0.05  # V
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,7 @@ class Orientation:
 
 def outline(voltage: Floats, current: Floats, points: int = _OUTLINE_POINTS) -> tuple[Floats, Floats]:
     """The valid points by rising voltage; if there are many, medians of neighbours."""
-    valid = (np.abs(voltage) < OVERFLOW) & (np.abs(current) < OVERFLOW)
+    valid = np.isfinite(voltage) & np.isfinite(current)
     order = np.argsort(voltage[valid], kind="stable")
     voltage, current = voltage[valid][order], current[valid][order]
     if (size := len(voltage) // points) < 3:
@@ -33,7 +35,7 @@ def outline(voltage: Floats, current: Floats, points: int = _OUTLINE_POINTS) -> 
 
 def find_orientation(voltage: Floats, current: Floats, dark: bool | None = None) -> Orientation:
     """From an outline. `dark` overrides what the shape suggests."""
-    nearest = np.argsort(np.abs(voltage), kind="stable")[:3]
+    nearest = np.argsort(np.abs(voltage), kind="stable")[: 3 if len(voltage) > 12 else 1]
     at_zero = float(np.median(current[nearest]))
     if dark is None:
         dark = _is_dark(voltage, current, at_zero)
@@ -48,43 +50,30 @@ def find_orientation(voltage: Floats, current: Floats, dark: bool | None = None)
         return Orientation(side, -1 if current[-1 if side > 0 else 0] > 0 else 1, True)
     sign = -1 if at_zero < 0 else 1
     # Forward is the side towards which the generated current falls.
-    lowest = int(np.argmin(sign * current))
-    has_fallen = sign * current[lowest] < 0.8 * abs(at_zero)
-    is_reversed = voltage[lowest] < 0 if has_fallen else voltage[-1] <= 0
+    fall = abs(at_zero) - sign * current
+    noise = max(3 * float(np.median(np.abs(np.diff(current)))), 0.01 * abs(at_zero))
+    is_reversed = voltage[-1] <= 0 or (
+        fall[0] > max(fall[-1], min(noise, 0.2 * abs(at_zero))) and fall[1] > fall[-2]
+    )
     return Orientation(-1 if is_reversed and -voltage[0] > 0.3 * voltage[-1] else 1, sign, False)
 
 
 def _is_dark(voltage: Floats, current: Floats, at_zero: float) -> bool:
+    """Whether the device only ever takes power, an amplifier's offset and noise aside."""
     largest = int(np.argmax(np.abs(current)))
     peak = abs(current[largest])
-    reaches_zero = voltage[0] <= 0 <= voltage[-1]
-    if reaches_zero:
-        at_zero = (
-            min(at_zero, float(np.interp(0.0, voltage, current)), key=abs)
-            if abs(at_zero) < 0.5 * peak
-            else at_zero
-        )
-    # Under light, a stretch of the forward side carries current against that of the far end.
-    forward = voltage * np.sign(voltage[largest])
-    against = (forward > 0.15 * forward[largest]) & (current * current[largest] < 0)
-    if abs(at_zero) <= 1e-5 * peak:
-        return True
-    if abs(at_zero) > 0.5 * peak or (
-        (current * at_zero < -0.5 * at_zero**2)[voltage * voltage[largest] < 0].any()
-        and abs(at_zero) > 0.02 * peak
-        and not _passes_origin(voltage, current)
-    ):
+    if abs(at_zero) > 0.5 * peak:
         return False
-    if not against.any():
+    # Far from short circuit, the largest current is one that the instrument drives.
+    delivers = np.sign(voltage) * np.sign(current) * np.sign(voltage[largest]) * np.sign(current[largest]) < 0
+    if not delivers.any() or np.abs(current[delivers]).max() <= _OFFSET * peak:
         return True
-    low = current[np.abs(voltage) <= np.abs(voltage[against]).max()]
-    noise = float(np.median(np.abs(np.diff(low)))) if len(low) > 3 else 0.0
-    return abs(at_zero) < 0.02 * peak and abs(at_zero) < 1.5 * noise
-
-
-def _passes_origin(voltage: Floats, current: Floats) -> bool:
-    crossing = voltage[np.argmin(np.abs(current))]
-    return bool(abs(crossing) < 0.1 * min(-voltage[0], voltage[-1]))
+    if abs(at_zero) > 0.05 * peak:
+        return False
+    farthest = voltage[delivers][np.argmax(np.abs(voltage[delivers]))]
+    share = voltage / farthest
+    is_steady = delivers[(share > 0) & (share <= 1)].mean() > 0.9 and delivers.sum() > 1
+    return not (is_steady and abs(farthest) > _LEAST_OPEN_CIRCUIT and share.max() < 10)
 
 
 def oriented(voltage: Floats, current: Floats) -> tuple[Floats, Floats, bool]:
@@ -123,7 +112,7 @@ def looks_like_curve(voltage: Floats, current: Floats) -> bool:
 def is_evenly_stepped(values: Floats) -> bool:
     steps = np.abs(np.diff(values[np.isfinite(values)]))
     steps = steps[steps > 0]
-    return len(steps) >= 3 and bool(np.mean(np.abs(steps / np.median(steps) - 1) < 0.1) > 0.8)
+    return len(steps) >= 3 and bool(np.mean(np.abs(steps - np.median(steps)) < 0.1 * np.median(steps)) > 0.8)
 
 
 def looks_swapped(voltage: Floats, current: Floats) -> bool:
@@ -153,7 +142,7 @@ def _slope(x: Floats, y: Floats) -> float:
 
 def is_proportional(first: Floats, second: Floats) -> bool:
     """Whether one column is the other times a constant, to the digits that files are written with."""
-    valid = (np.abs(first) < OVERFLOW) & (np.abs(second) < OVERFLOW)
+    valid = np.isfinite(first) & np.isfinite(second)
     first, second = np.abs(first[valid]), np.abs(second[valid])
     if len(first) < 3 or not first.max() or not second.max():
         return False

@@ -44,7 +44,7 @@ def _unfolded(voltage: Floats, current: Floats) -> Floats | None:
     if rising[0] < 0 and abs(rising[low]) <= 0.05 * np.ptp(rising):  # in the dark
         return np.where(voltage > 0, -current, current) if (size[:low] > 0).all() else None
     is_v_shaped = (np.diff(size[low:]) >= -0.01 * size.max()).all() and size[low - 1] < 0.9 * size[:low].max()
-    if not is_v_shaped or size[-1] < 0.1 * size[0] or size[low] > 0.5 * size[0]:
+    if not is_v_shaped or not 0.02 < size[0] / size[-1] < 10:
         return None
     around = [low - 1, low + 1]
     crossing = np.interp(0.0, [-size[low - 1], size[low + 1]], rising[around])

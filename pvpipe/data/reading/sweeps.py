@@ -23,8 +23,9 @@ def find_sweeps(voltage: Floats) -> list[slice]:
     ]
     if len(legs) < 2:
         return whole
-    low, high = sorted(voltage[list(max(legs, key=lambda leg: abs(voltage[leg[1]] - voltage[leg[0]])))])
-    legs = [leg for leg in legs if _share_inside(sorted(voltage[list(leg)]), low, high) >= 0.5]
+    first, last = max(legs, key=lambda leg: leg[1] - leg[0])
+    longest = np.sort(voltage[first : last + 1])
+    legs = [(start, end) for start, end in legs if _covers_same_ground(voltage[start : end + 1], longest)]
     if len(legs) < 2 or sum(end - start + 1 for start, end in legs) < 0.8 * len(voltage):
         return whole
     starts, stops = [0], []
@@ -40,8 +41,11 @@ def find_sweeps(voltage: Floats) -> list[slice]:
     return [slice(start, stop) for start, stop in zip(starts, [*stops, len(voltage)], strict=True)]
 
 
-def _share_inside(ends: list[float], low: float, high: float) -> float:
-    return (min(ends[1], high) - max(ends[0], low)) / (ends[1] - ends[0])
+def _covers_same_ground(leg: Floats, longest: Floats) -> bool:
+    """Whether each has points among the other's, unlike the two halves of a curve listed out of order."""
+    among_leg = np.searchsorted(longest, leg.max(), "right") - np.searchsorted(longest, leg.min())
+    among_longest = np.count_nonzero((leg >= longest[0]) & (leg <= longest[-1]))
+    return bool(among_leg >= MIN_POINTS - 1 and among_longest >= max(MIN_POINTS - 1, 0.3 * len(leg)))
 
 
 def _turning_points(voltage: Floats, threshold: float) -> list[int]:

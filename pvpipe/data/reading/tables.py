@@ -9,9 +9,12 @@ from pvpipe.data.reading import limits
 from pvpipe.data.reading.cells import could_be_thousands
 from pvpipe.data.reading.grid import Floats, Grid, NoCurveError, quoted
 from pvpipe.data.reading.headings import ELECTRICAL, Heading, parse_heading
-from pvpipe.data.reading.shape import is_counter, looks_like_curve
+from pvpipe.data.reading.shape import OVERFLOW, is_counter, looks_like_curve
 from pvpipe.data.reading.units import electrical_unit
 
+ONE_COLUMN = "only one column of numbers; a curve needs a voltage and a current."
+_LOOKS_NUMERIC = re.compile(r"\W*\d+[.,]\d+\W*|#[A-Z/0]+[!?]?|(?i:[+-]?inf(?:inity)?|nan)")
+DAMAGED_NUMBER = re.compile(r"\d[.,]\d|^#|(?i:^[+-]?inf(?:inity)?$)")
 _REACH = 12  # rows from a heading down to its first number
 RULE = re.compile(r"[-=_*~+:| ]*")
 
@@ -26,10 +29,16 @@ class Table:
     groups: list[str]  # likewise: the name that spans the column from the row above, if any
 
     def numbers(self, column: int) -> Floats:
-        return self.grid.numbers[self.start : self.stop, column]
+        """A column's values, NaN where there is none or the instrument overflowed."""
+        values = self.grid.numbers[self.start : self.stop, column]
+        return np.where(np.abs(values) < OVERFLOW, values, np.nan)
 
     def count(self, column: int) -> int:
         return int(self.grid.is_number[self.start : self.stop, column].sum())
+
+    def varies(self, column: int) -> bool:
+        values = self.numbers(column)
+        return bool(np.fmax.reduce(values, initial=-np.inf) > np.fmin.reduce(values, initial=np.inf))
 
     def name(self, column: int) -> str:
         text = self.headings[column].text
@@ -77,7 +86,12 @@ def bare_table(grid: Grid) -> Table:
     for row in range(first - 1, max(first - _REACH, 0) - 1, -1):
         if _is_filler(grid, row):
             continue
-        if not grid.is_text[row, core].all() or (rows and not _is_in_brackets(grid, rows[0], core)):
+        is_note = grid.cell(row, core[0]).endswith(":")
+        if (
+            is_note
+            or not grid.is_text[row, core].all()
+            or (rows and not _is_in_brackets(grid, rows[0], core))
+        ):
             break
         rows.insert(0, row)
     if rows:
@@ -89,24 +103,21 @@ def bare_table(grid: Grid) -> Table:
 
 
 def why_no_table(grid: Grid) -> NoCurveError:
-    counts = grid.is_number.sum(axis=1)
     if unsure := next((code for code, text in enumerate(grid.texts) if could_be_thousands(text)), 0):
-        return NoCurveError(
-            unsure_mark(grid, int(np.argmax((grid.codes == unsure).any(axis=1))), grid.texts[unsure])
+        row = int(np.argmax((grid.codes == unsure).any(axis=1)))
+        return NoCurveError(unsure_mark(grid, row, grid.texts[unsure]))
+    if (has_number := grid.is_number.any(axis=1)).any():
+        hint = (
+            " If there are two, name what parts them with --delimiter." if grid.delimiter else grid.empty_hint
         )
-    if counts.any():
-        return NoCurveError(
-            f"{grid.place(int(np.argmax(counts > 0)))}: only one column of numbers; a curve needs a voltage "
-            f"and a current.{grid.empty_hint or ' If there are two, name what separates them with --delimiter.' * bool(grid.delimiter)}"
-        )
+        return NoCurveError(f"{grid.place(int(np.argmax(has_number)))}: {ONE_COLUMN}{hint}")
     filled = np.flatnonzero(grid.codes.any(axis=1))
     if not len(filled):
-        return NoCurveError(
-            f"{grid.place(0)}: the {'sheet' if grid.sheet else 'file'} is empty.{grid.empty_hint}"
-        )
+        return NoCurveError(f"{grid.place(0)}: there is nothing but empty cells.{grid.empty_hint}")
     last = int(filled[-1])
+    text = quoted(" ".join(grid.row_cells(last)))
     return NoCurveError(
-        f"{grid.place(last)}: no rows of numbers up to this last one, {quoted(' '.join(grid.row_cells(last)))}. "
+        f"{grid.place(last)}: no rows of numbers up to this last one, {text}. "
         f"A curve needs at least {limits.MIN_POINTS} points.{grid.empty_hint}"
     )
 
@@ -181,6 +192,8 @@ def _table(grid: Grid, rows: list[int], columns: list[int], stop: int) -> Table:
         headings[column] = _joined_heading(
             [row[column] for row in cells if column < len(row) and row[column]]
         )
+    if {"A", "B"} <= {heading.text for heading in headings}:  # letters, not amperes
+        headings = [Heading("A", label="A") if heading.text == "A" else heading for heading in headings]
     table = Table(grid, rows[0], start, stop, headings, _spread(groups, grid.width))
     return _aligned(table)
 
@@ -256,17 +269,12 @@ def _has_point(grid: Grid, row: int, columns: list[int]) -> bool:
     return bool(grid.is_number[row, columns].any()) or all(_LOOKS_NUMERIC.fullmatch(cell) for cell in cells)
 
 
-_LOOKS_NUMERIC = re.compile(r"\W*\d+[.,]\d+\W*|#[A-Z/0]+[!?]?|(?i:[+-]?inf\w*|nan)")
-
-
 def _is_damaged_point(grid: Grid, row: int, core: list[int]) -> bool:
     if grid.comments[row] or not grid.is_number[row, core].any():
         return False
     if grid.is_number[row, core[0]]:  # a lone number is a count of points
         return bool(grid.codes[row, core[1]]) or not float(grid.numbers[row, core[0]]).is_integer()
-    return not grid.is_text[row, core[0]] or bool(
-        re.search(r"\d[.,]\d|^#|(?i:^[+-]?inf)", grid.cell(row, core[0]))
-    )
+    return not grid.is_text[row, core[0]] or bool(DAMAGED_NUMBER.search(grid.cell(row, core[0])))
 
 
 def _is_filler(grid: Grid, row: int) -> bool:

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -20,8 +20,10 @@ from pvpipe.data.reading.units import electrical_unit
 DELIMITERS = ("\t", ";", "|", ",", " ")  # the earlier wins a tie
 _COMMENT = re.compile(r" *(?:#(?!N/A|[A-Z/0]+[!?]|#*(?:[,;\t]\s*[-+\d]))+|%+(?![,;\t])|//+|!|```) *")
 _SPACED_CELL = re.compile(r'"[^"]*"|\S*\d[-/.]\d+[-/.]\d+ \d+:\S+(?: [AP]M)?|\S+')
+_BADLY_CUT = re.compile(r"\d\s*[;|\t]|\d,$|^[,;|]$|^[-+\d.,]+ +[-+\d.,]+$")
 _SAMPLE_LINES = 120
 _SAMPLE_CHARACTERS = 2000  # of a line
+_FIRST_BLOCK_LINES = 64  # short, as it mostly holds the headings
 _BLOCK_LINES = 2048  # parsed at once where all are plain numbers
 _LONGEST_HEADING_LINE = 100_000
 
@@ -37,20 +39,16 @@ class _Dialect:
 def text_grid(lines: list[str], where: str, options: ReadOptions) -> Grid:
     """A grid with a row for every line, so that messages can name lines."""
     sample = _sample(lines)
-    if sample and all(
-        re.fullmatch(r'"[^"]*[,;\t][^"]*[,;\t.][^"]*"|"\D*"|"[^"]*\..*,.*"', line) for line in sample
-    ):
-        lines = [line.strip('"') for line in lines]  # a CSV that a spreadsheet took for one column
+    if _is_quoted_whole(sample):
+        lines = [line.strip('"') for line in lines]
         sample = _sample(lines)
     dialect = _find_dialect(sample, options)
     grid = empty_grid(where, len(lines), _widest(lines, dialect, where))
     grid.delimiter = dialect.delimiter
     codes = TextCodes()
-    # The first lines go one by one, as they mostly hold headings.
-    starts = [0, *range(64, len(lines), _BLOCK_LINES), len(lines)]
-    for start, stop in pairwise(starts):
+    for start, stop in pairwise([0, *range(_FIRST_BLOCK_LINES, len(lines), _BLOCK_LINES), len(lines)]):
         if not _fill_with_numbers(grid, lines[start:stop], start, dialect):
-            for row in range(start, min(stop, len(lines))):
+            for row in range(start, stop):
                 _fill_row(grid, lines, row, dialect, codes)
     grid.texts = list(codes)
     if dialect.style.decimal == "," and not options.decimal:
@@ -77,6 +75,12 @@ def _sample(lines: list[str]) -> list[str]:
     return [line[:_SAMPLE_CHARACTERS] for line in chosen if line.strip() and not _COMMENT.match(line)]
 
 
+def _is_quoted_whole(sample: list[str]) -> bool:
+    """Whether this is a CSV that a spreadsheet took for one column and saved again."""
+    is_one_cell = all(re.fullmatch(r'"[^"]*"', line) for line in sample)
+    return is_one_cell and any(re.search(r"\d[;\t]|\.\d+,", line) for line in sample)
+
+
 def _find_dialect(sample: list[str], options: ReadOptions) -> _Dialect:
     if options.delimiter:
         candidates = [delimiter_character(options.delimiter)]
@@ -86,10 +90,7 @@ def _find_dialect(sample: list[str], options: ReadOptions) -> _Dialect:
 
     def merit(mark: str) -> float:
         """Lines of numbers, less for each piece of a number that the wrong delimiter leaves."""
-        return sum(
-            1 - any(re.search(r"\d\s*[;|\t]|^[-+\d.,]+ +[-+\d.,]+$", cell) for cell in row) / 2
-            for row in rows[mark]
-        )
+        return sum(1 - any(map(_BADLY_CUT.search, row)) / 2 for row in rows[mark])
 
     delimiter = max(candidates, key=merit)
     if delimiter == "\t" and not options.delimiter and _is_padded_with_tabs(rows["\t"]):
@@ -121,39 +122,32 @@ def _widest(lines: list[str], dialect: _Dialect, where: str) -> int:
         return max(dialect.width, max(line.count(dialect.delimiter) for line in lines) + 1)
     widest = dialect.width
     for line in lines:
-        if len(line) > 2 * widest and not _COMMENT.match(line):
-            if len(line) > limits.MAX_ROWS:  # count before splitting
-                limits.check_size(
-                    where,
-                    1,
-                    sum(1 for _ in zip(range(limits.MAX_ROWS + 1), re.finditer(r"\S+", line), strict=False)),
-                )
-            widest = max(widest, len(line.split()))
+        if len(line) > 2 * limits.MAX_ROWS:  # count the words without holding them
+            words = islice(re.finditer(r"\S+", line), limits.MAX_ROWS + 1)
+            limits.check_size(where, 1, sum(1 for _ in words))
+        if len(line) > 2 * widest and len(cells := line.split()) > widest:
+            is_prose = _COMMENT.match(line) or sum(cell[-1].isdigit() for cell in cells) < 2
+            widest = widest if is_prose else len(cells)
     return widest
 
 
 def _fill_with_numbers(grid: Grid, block: list[str], start: int, dialect: _Dialect) -> bool:
-    """The quick way, for a block that is nothing but numbers."""
-    if not block or not block[0].strip():
-        return False
+    """The quick way, for a block that is nothing but numbers and empty lines."""
     if dialect.style.decimal == ",":
         if dialect.delimiter == "," or any("." in line for line in block):
             return False
         block = [line.replace(",", ".") for line in block]
-    delimiter = None if dialect.delimiter == " " else dialect.delimiter
+    block = [line.rstrip(f" {dialect.delimiter}") for line in block]
+    filled = [row for row, line in enumerate(block, start) if line]
+    if not any(map(str.strip, block)):
+        return True
     try:
-        numbers = (
-            np.loadtxt(
-                [line.rstrip(delimiter) for line in block], delimiter=delimiter, comments=None, ndmin=2
-            )
-            if block[0].strip(delimiter)
-            else None
-        )
+        numbers = np.loadtxt(block, delimiter=dialect.delimiter.strip(" ") or None, comments=None, ndmin=2)
     except ValueError:
         return False
-    if numbers is None or len(numbers) != len(block) or not np.isfinite(numbers).all():
+    if len(numbers) != len(filled) or numbers.shape[1] > grid.width or not np.isfinite(numbers).all():
         return False
-    grid.numbers[start : start + len(block), : numbers.shape[1]] = numbers
+    grid.numbers[filled, : numbers.shape[1]] = numbers
     return True
 
 
@@ -209,9 +203,8 @@ def _heading_cells(line: str, dialect: _Dialect) -> list[str]:
     is_spaced = dialect.delimiter == " "
     if len(line) > _LONGEST_HEADING_LINE:
         return [line] if is_spaced else own
-    if not dialect.has_gaps and (
-        is_spaced or sum(bool(cell.strip()) for cell in own[: dialect.width]) < dialect.width
-    ):
+    is_short = sum(bool(cell.strip()) for cell in own[: dialect.width]) < dialect.width
+    if not dialect.has_gaps and (is_spaced or is_short):
         for cells in _other_splits(line):
             if len(cells) == dialect.width and names_both(cells):
                 return cells

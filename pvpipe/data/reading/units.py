@@ -13,7 +13,8 @@ _SQUARE_CENTIMETRES = {"m": 1e4, "cm": 1.0, "mm": 1e-2}
 _PREFIX = "|".join(_EXPONENTS)
 _PER_AREA = r"(?:\s*/\s*|[\s_]*per[\s_]*|[\s_·⋅*.]*)(?P<length>[cm]?m)(?:\^|\*\*|_)?-?2"
 _ELECTRICAL = re.compile(
-    rf"(?P<prefix>{_PREFIX})[ -]?(?:(?P<volt>v|volts?|vdc)|(?:a|amps?|amp[eè]res?|adc)(?:{_PER_AREA})?)"
+    rf"(?!pv$)(?P<prefix>{_PREFIX})(?:(?<=[mio])[ -])?"
+    rf"(?:(?P<volt>v|volts?|vdc)|(?:a|amps?|amp[eè]res?|adc)(?:{_PER_AREA})?)"
 )
 _IRRADIANCE = re.compile(rf"(?P<prefix>[km]?)w{_PER_AREA}")
 _AREA = re.compile(r"(?P<length>[cm]?m)(?:\^|\*\*)?2")

@@ -7,6 +7,7 @@ import re
 import warnings
 import zipfile
 from array import array
+from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
@@ -21,6 +22,8 @@ from pvpipe.data.reading.text import text_grid
 
 ZIP_SIGNATURE = b"PK\x03\x04"
 _FORMULA_HINT = " The workbook has formulas: if their results are not stored, open it and save it again."
+_CELL, _FORMULA = b"<c", b"</f>"
+_NEVER_HELD = re.compile("/(worksheets|media|charts|embeddings|pivotCache|externalLinks)/|calcChain")
 _MAX_PARTS = 10_000
 _MAX_SHEET_COLUMNS = 16_384  # of the format
 _TAGS_A_CELL = 6  # <c><f></f><v></v></c>
@@ -70,29 +73,39 @@ def _check_archive(content: bytes, where: str) -> bool:
                     f"{where}: unpacks to {total / limits.MEGABYTE:.0f} MB, past the limit of "
                     f"{limits.MAX_PACKING_RATIO} times its packed size. Save the curves as CSV."
                 )
-        return any([_scan_part(archive, part, where) for part in parts])  # noqa: C419 (every part is checked)
+        seen: Counter[bytes] = Counter()
+        for part in parts:
+            _scan_part(archive, part, where, seen)
+    return seen[_FORMULA] > 0
 
 
-def _scan_part(archive: zipfile.ZipFile, part: zipfile.ZipInfo, where: str) -> bool:
+def _scan_part(archive: zipfile.ZipFile, part: zipfile.ZipInfo, where: str, seen: Counter[bytes]) -> None:
+    """Unpack a part block by block, adding the rows, cells and formulas of a sheet to `seen`."""
     if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise ValueError(f"{part.filename!r} is packed by a method that workbooks do not use")
-    if "/worksheets/" not in part.filename and "/media/" not in part.filename:
-        what = f"bytes in the part {part.filename!r}"
-        limits.check_limit(where, part.file_size, limits.MAX_WORKBOOK_PART_BYTES, what)
+    if not _NEVER_HELD.search(part.filename):
+        limit = (
+            limits.MAX_WORKBOOK_TEXT_BYTES
+            if "sharedStrings" in part.filename
+            else limits.MAX_WORKBOOK_PART_BYTES
+        )
+        limits.check_limit(where, part.file_size, limit, f"bytes in the part {part.filename!r}")
     unbounded = copy.copy(part)
     unbounded.file_size = 2 * limits.MAX_UNPACKED_BYTES  # so that an understated size shows
-    size = tags_in_row = 0
-    has_formulas = False
+    size = rows = tags_in_row = 0
     with archive.open(unbounded) as stream:
         while block := stream.read(limits.MEGABYTE // 4):
             size += len(block)
             if size > part.file_size:
                 raise ValueError(f"{part.filename!r} unpacks to more than its stated size")
-            if "/worksheets/" in part.filename:  # a row is held whole while it is parsed
-                tags_in_row = 0 if b"row>" in block else tags_in_row + block.count(b"<")
+            if "/worksheets/" in part.filename:
+                rows += block.count(b"<row")
+                seen.update({tag: block.count(tag) for tag in (_CELL, _FORMULA)})
+                limits.check_size(where, rows, 1)
+                limits.check_limit(where, seen[_CELL], limits.MAX_CELLS, "cells")
+                # A row is held whole while it is parsed.
+                tags_in_row = 0 if re.search(b"[<:]row", block) else tags_in_row + block.count(b"<")
                 limits.check_limit(where, tags_in_row // _TAGS_A_CELL, _MAX_SHEET_COLUMNS, "cells in a row")
-                has_formulas = has_formulas or b"</f>" in block
-    return has_formulas
 
 
 def _chosen_sheets(sheets: list[Any], where: str, wanted: int | str | None) -> list[Any]:
