@@ -57,10 +57,9 @@ def command(sources: tuple[str, ...], as_json: bool, out: Path | None, **options
         errors + [f"warning: {r['module']}: {warning}" for r in records for warning in r["warnings"]]
     )
     if len(records) > 1:
+        fitted = len(records) - len(errors)
         met = sum(bool(record["meets_beta_voc"]) for record in records)
-        note(
-            f"{len(records) - len(errors):,} fitted, of which {met:,} meet the Voc coefficient; {len(errors):,} failed"
-        )
+        note(f"{fitted:,} fitted, of which {met:,} meet the Voc coefficient; {len(errors):,} failed")
     if out:
         write_rows(out, [_flat(record) for record in records])
     sys.exit(1 if errors else 0)
@@ -88,7 +87,7 @@ def fit_modules(
 
 
 def _record(module: "Module", found: "DatasheetFit | str") -> Record:
-    record = {"module": module.name, "status": "failed", "error": found, "warnings": []}
+    record: Record = {"module": module.name, "status": "failed", "error": found, "warnings": []}
     if isinstance(found, str):
         return record | dict.fromkeys((*_FOUND, "rated_beta_voc", *_RATED))
     return {
@@ -109,7 +108,8 @@ def _flat(record: Record) -> Record:
 
 def _in_full(record: Record) -> str:
     heading = (
-        "{module}: Voc {v_oc:g} V, Isc {i_sc:g} A, Vmp {v_mp:g} V, Imp {i_mp:g} A, {cells_in_series} cells in series"
+        "{module}: Voc {v_oc:g} V, Isc {i_sc:g} A, Vmp {v_mp:g} V, Imp {i_mp:g} A, "
+        "{cells_in_series} cells in series"
     ).format(**record)
     rated = "as rated" if record["meets_beta_voc"] else f"rated {record['rated_beta_voc']:.6g}"
     derived = [

@@ -45,7 +45,7 @@ _BY_CONDITION = (
     "--hold-out",
     type=click.Choice(HOLD_OUTS),
     default="auto",
-    help="What to leave out in turn, to test the model. Default: irradiance, or temperature if only that varies.",
+    help="What to leave out in turn, to test the model. Default: irradiance, if that varies.",
 )
 @click.option(
     "--name-pattern",
@@ -79,7 +79,7 @@ def command(
     devices = read_measurements(sources, read_options, name_pattern)
     fits, records = [], []
     for device, measured in devices.items():
-        record = {"device": device, "status": "failed", "error": None, "warnings": []}
+        record: Record = {"device": device, "status": "failed", "error": None, "warnings": []}
         record |= {name: options[name] for name in ("model", "translation")}
         record |= dict.fromkeys((*_OVERALL, "cells_in_series", "conditions"))
         try:
@@ -141,7 +141,8 @@ def _as_text(device: str, model: str, found: "JointFit") -> str:
 
     kind = "curves" if found.measured.curves else "rows of key points"
     heading = (
-        f"{device}: {len(found.p_mp):,} {kind}, {span(found.irradiance, 'W/m²')}, {span(found.temperature, '°C')}\n"
+        f"{device}: {len(found.p_mp):,} {kind}, {span(found.irradiance, 'W/m²')}, "
+        f"{span(found.temperature, '°C')}\n"
         f"{model} with the {found.translation} translation"
         + (f", as arguments of pvlib.pvsystem.calcparams_{found.translation}" if model == "sdm" else "")
     )

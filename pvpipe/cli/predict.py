@@ -159,7 +159,7 @@ def _origins(sources: Sequence[str], options: Mapping[str, Any]) -> Iterator[tup
         source_of,
     )
 
-    for source in sources or [None]:
+    for source in sources or [""]:
         if source == "-":
             records = parse_model_records(
                 sys.stdin.buffer.read().decode("utf-8-sig", "replace"), "standard input"
@@ -167,7 +167,7 @@ def _origins(sources: Sequence[str], options: Mapping[str, Any]) -> Iterator[tup
         else:
             records = read_model_records(Path(source)) if source else []
         if not records:
-            for _, found in fit_modules([] if source is None else [source], options):
+            for _, found in fit_modules([source] if sources else [], options):
                 yield found if isinstance(found, str) else source_of(found), {}
         elif unused := [
             name for name, value in options.items() if value is not None and name not in _COEFFICIENTS
@@ -210,4 +210,5 @@ def _curve_rows(name: str, found: "Prediction", points: int) -> Iterator[Record]
 
 def _as_text(name: str, found: "Prediction") -> str:
     rows = zip(*([f"{value:.5g}" for value in getattr(found, key)] for key in _HEADINGS), strict=True)
-    return f"{printable(name)}, {found.translation} translation\n{text_table(list(rows), list(_HEADINGS.values()))}"
+    table = text_table(list(rows), list(_HEADINGS.values()))
+    return f"{printable(name)}, {found.translation} translation\n{table}"

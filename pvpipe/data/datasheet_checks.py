@@ -25,7 +25,7 @@ def check_datasheet(sheet: Datasheet) -> list[str]:
 def checked_coefficients(
     alpha_sc: float | str | None, beta_voc: float | str | None, i_sc: float, v_oc: float
 ) -> tuple[float | None, float | None, list[str]]:
-    """Whichever coefficients are given, in A/K and V/K, for a device of this Isc (A) and Voc (V); and warnings."""
+    """The coefficients that are given, in A/K and V/K, for this Isc (A) and Voc (V); and warnings."""
     alpha = None if alpha_sc is None else parse_rating("alpha_sc", alpha_sc, i_sc)
     beta = None if beta_voc is None else parse_rating("beta_voc", beta_voc, v_oc)
     return alpha, beta, _coefficients(alpha, beta, i_sc, v_oc)

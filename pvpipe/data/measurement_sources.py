@@ -66,7 +66,7 @@ def _matrix(table: RatingTable, read_options: Mapping[str, Any]) -> Measurements
     constant = {
         name: read_options[name] for name in _CONDITIONS if name in read_options and name not in table.units
     }
-    units = {"i": read_options.get("current_unit"), "v": read_options.get("voltage_unit")}
+    units: dict[str, Any] = {"i": read_options.get("current_unit"), "v": read_options.get("voltage_unit")}
     stated = {name: units[name[0]] for name in MATRIX_COLUMNS[2:] if name in table.units and units[name[0]]}
     table = replace(table, units={**table.units, **stated})
     columns = table.numbers([name for name in MATRIX_COLUMNS if name not in constant])

@@ -15,6 +15,7 @@ Floats = NDArray[np.float64]
 
 KEY_POINTS = ("i_sc", "v_oc", "i_mp", "v_mp", "p_mp")
 MATRIX_COLUMNS = ("irradiance", "temperature", *KEY_POINTS[:4])
+_IN_SUNS_BELOW = 2.0
 _KELVIN_FROM = 200.0  # no cell runs this hot in °C
 
 
@@ -25,6 +26,7 @@ class Measurements:
     temperature: Floats  # °C
     key_points: Floats  # a row for each of KEY_POINTS. Of a curve, Isc and Voc are rough and only set scales
     curves: tuple[Curve, ...] = ()  # none for a matrix
+    peak_weights: tuple[Floats, ...] = ()  # V, for each curve: its currents times these sum to its Pmp
 
     def points(self) -> tuple[NDArray[np.int64], Floats, Floats]:
         """The points of all curves: the index of each one's curve, its voltage and its current."""
@@ -42,6 +44,7 @@ class Measurements:
             self.temperature[chosen],
             self.key_points[:, chosen],
             tuple(self.curves[i] for i in chosen) if self.curves else (),
+            tuple(self.peak_weights[i] for i in chosen) if self.curves else (),
         )
 
 
@@ -55,19 +58,23 @@ def check_condition(irradiance: float, temperature: float) -> None:
 
 
 def from_curves(curves: Sequence[Curve]) -> Measurements:
+    if len(devices := sorted({curve.device for curve in curves if curve.device})) > 1:
+        raise InputError(f"a joint fit is of one device, but the curves are of {devices[0]} and {devices[1]}")
     for curve in curves:
         if missing := [name for name in ("irradiance", "temperature") if getattr(curve, name) is None]:
             raise InputError(
                 f"{curve.name}: a joint fit needs each curve's {' and '.join(missing)}. "
                 "Give them in a sample sheet, or take them from the file names with --name-pattern."
             )
+    key_points, peak_weights = zip(*map(_key_points_of, curves), strict=True)
     return _checked(
         Measurements(
             tuple(curve.title for curve in curves),
             np.array([curve.irradiance for curve in curves], dtype=float),
             np.array([curve.temperature for curve in curves], dtype=float),
-            np.array([_key_points_of(curve) for curve in curves]).T,
+            np.array(key_points).T,
             tuple(curves),
+            peak_weights,
         )
     )
 
@@ -80,7 +87,9 @@ def from_matrix(columns: Mapping[str, ArrayLike], names: Sequence[str] = ()) -> 
         table = np.array(np.broadcast_arrays(*(columns[name] for name in MATRIX_COLUMNS)), dtype=float)
     except (TypeError, ValueError):
         raise InputError("the matrix's columns must hold numbers, and be of one length") from None
-    irradiance, temperature, *points = table.reshape(len(MATRIX_COLUMNS), -1)
+    irradiance, temperature, *points = table.reshape(len(MATRIX_COLUMNS), table[0].size)
+    if not table.size:
+        raise InputError("the matrix has no rows")
     names = names or [f"row {i + 1}" for i in range(len(irradiance))]
     for name, i_sc, v_oc, i_mp, v_mp in zip(names, *points, strict=True):
         if not (0 < i_mp < i_sc < math.inf and 0 < v_mp < v_oc < math.inf):
@@ -102,11 +111,16 @@ def _checked(measured: Measurements) -> Measurements:
             raise InputError(f"{name}: {error}") from None
         if irradiance == 0:
             raise InputError(f"{name}: a joint fit takes measurements in light, not at 0 W/m²")
+    if measured.irradiance.max() < _IN_SUNS_BELOW:
+        raise InputError(
+            f"the highest irradiance is {measured.irradiance.max():g} W/m², too far from the 1000 W/m² at "
+            "which the parameters hold. Is it in suns or kW/m²?"
+        )
     return measured
 
 
-def _key_points_of(curve: Curve) -> tuple[float, ...]:
-    """The maximum comes from a polynomial through the top tenth of the power, so no diode model enters."""
+def _key_points_of(curve: Curve) -> tuple[tuple[float, ...], Floats]:
+    """Key points and peak weights, from a polynomial through the top tenth of the power: no model enters."""
     order = np.argsort(curve.voltage, kind="stable")
     voltage, current = curve.voltage[order], curve.current[order]
     power = np.maximum(voltage, 0) * current
@@ -119,8 +133,11 @@ def _key_points_of(curve: Curve) -> tuple[float, ...]:
     distinct = len(np.unique(offset.round(3)))
     degree = min(distinct - 1, 4 if distinct > 5 else 3)
     fine = np.linspace(offset[0], offset[-1], 201)
-    smooth = np.polyval(np.linalg.lstsq(np.vander(offset, degree + 1), power[near])[0], fine)
-    p_mp, v_mp = smooth.max(), voltage[peak] * (1 + fine[smooth.argmax()])
+    smoothing = np.vander(fine, degree + 1) @ np.linalg.pinv(np.vander(offset, degree + 1))
+    top = np.argmax(smoothing @ power[near])
+    weights = np.zeros(len(voltage))
+    weights[order[near]] = smoothing[top] * np.maximum(voltage[near], 0)
+    p_mp, v_mp = float(weights @ curve.current), voltage[peak] * (1 + fine[top])
     i_sc = max(current[np.argmin(np.abs(voltage))], current[peak])
     v_oc = voltage[peak + np.argmin(np.abs(current[peak:]))]
-    return i_sc, v_oc, p_mp / v_mp, v_mp, p_mp
+    return (i_sc, v_oc, p_mp / v_mp, v_mp, p_mp), weights

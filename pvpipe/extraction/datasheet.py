@@ -72,7 +72,7 @@ def fit_datasheet(
     if not found.physical:
         raise InputError(
             f"{sheet.name}: no diode has a knee as sharp as Vmp/Voc = {sheet.v_mp / volt:.3f} with "
-            f"Imp/Isc = {sheet.i_mp / ampere:.3f} needs. Check that all four come from one column of the datasheet."
+            f"Imp/Isc = {sheet.i_mp / ampere:.3f} needs. Are all four from one column of the datasheet?"
         )
     ohm = volt / ampere
     circuit = Circuit(
@@ -99,8 +99,8 @@ def fit_datasheet(
         )
     elif not meets:
         warnings.append(
-            f"No physical model meets the Voc coefficient of {sheet.beta_voc:.4g} V/K. The three points and the "
-            f"maximum are exact, and the nearest coefficient is {reached:.4g} V/K, "
+            f"No physical model meets the Voc coefficient of {sheet.beta_voc:.4g} V/K. The three points "
+            f"and the maximum are exact, and the nearest coefficient is {reached:.4g} V/K, "
             f"{100 * abs(reached / sheet.beta_voc - 1):.3g} % off. --adjust-band-gap meets it."
         )
     n = circuit.thermal_voltages[0] / sheet.thermal_voltage
@@ -112,5 +112,5 @@ def check_band_gap(band_gap: float | None, band_gap_slope: float | None) -> None
     number(named, "band_gap", default=SILICON_BAND_GAP, above=0)
     if abs(number(named, "band_gap_slope", default=0.0)) > 0.003:
         raise InputError(
-            f"band_gap_slope is a fraction in 1/K, such as silicon's {SILICON_BAND_GAP_SLOPE}, not {band_gap_slope:g}"
+            f"band_gap_slope is a fraction in 1/K, such as {SILICON_BAND_GAP_SLOPE}, not {band_gap_slope:g}"
         )

@@ -69,7 +69,7 @@ def _four_conditions(ratings: Ratings, thermal: float) -> Solution:
 
 @kernel
 def solve(ratings: Ratings) -> Solution:
-    """The physical solution of the four conditions that is nearest to the Voc coefficient, if there is any."""
+    """The physical solution of the four conditions nearest to the Voc coefficient, if there is any."""
     best, high = _four_conditions(ratings, _LOWEST_THERMAL), _HIGHEST_THERMAL
     for _ in range(_HALVINGS if best.physical else 0):
         trial = _four_conditions(ratings, math.sqrt(best.thermal * high))

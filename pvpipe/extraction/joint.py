@@ -89,7 +89,8 @@ def fit_joint(
     if not (spans_irradiance(measured) or spans_temperature(measured)):
         raise InputError(
             f"a joint fit needs several irradiances or temperatures, but all measurements are at about "
-            f"{measured.irradiance[0]:g} W/m² and {measured.temperature[0]:g} °C. `pvpipe fit` fits one condition."
+            f"{measured.irradiance[0]:g} W/m² and {measured.temperature[0]:g} °C. "
+            "`pvpipe fit` fits one condition."
         )
     cells_in_series = _cell_count(measured, cells_in_series)
     if translation == "pvsyst" and cells_in_series is None:
@@ -99,6 +100,10 @@ def fit_joint(
     fitted, converged = solve_joint(measured, problem)
     power_error, rmse_current = _errors(fitted, measured)
     warnings += _concerns(measured, problem, power_error, converged)
+    if idle := fitted.reference.saturation_currents.count(0.0):
+        warnings.append(
+            f"The data need {problem.diodes - idle} of the {problem.diodes} diodes; the rest have I0 = 0."
+        )
 
     held_out = np.full((2, len(power_error)), math.nan)
     groups = np.full(len(power_error), "", dtype=object)
@@ -198,8 +203,8 @@ def _concerns(
     if suspects := int((np.abs(power_error) > _SUSPECT_ERROR).sum()):
         worst = int(np.argmax(np.abs(power_error)))
         concerns.append(
-            f"The power is off by over {100 * _SUSPECT_ERROR:g} % at {suspects} of {len(power_error)} conditions, "
-            f"most at {measured.names[worst]} ({100 * power_error[worst]:+.0f} %). "
+            f"The power is off by over {100 * _SUSPECT_ERROR:g} % at {suspects} of {len(power_error)} "
+            f"conditions, most at {measured.names[worst]} ({100 * power_error[worst]:+.0f} %). "
             "Check its irradiance, temperature and units, and that all are of one device."
         )
     if not converged:

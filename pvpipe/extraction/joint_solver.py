@@ -24,6 +24,8 @@ LEAST_TEMPERATURE_SPAN = 5.0  # K: over less, noise would set the temperature co
 LEAST_IRRADIANCE_RATIO = 1.2
 _MAX_STEPS = 60
 _STEP = 1e-7  # of a forward difference
+_WORTH_A_DIODE = 1e-3  # of the cost
+_ROUNDING_COST = 1e-18
 _SAMPLE = 100  # conditions
 _FAILED = 1e3  # the error of a condition at which a trial model has no solution
 
@@ -69,20 +71,18 @@ def rated_scales(measured: Measurements) -> tuple[float, float]:
 
 
 def solve_joint(measured: Measurements, problem: JointProblem) -> tuple[DeviceModel, bool]:
-    """The fitted model, and whether the search converged. Diodes are added one at a time."""
+    """The fitted model, and whether the search converged. A diode that does not help keeps an I0 of 0."""
     i_scale, v_scale = rated_scales(measured)
     build = partial(_model, problem=problem, i_scale=i_scale, v_scale=v_scale)
     every = max(1, len(measured.names) // _SAMPLE)
     sample = measured.subset(np.arange(len(measured.names)) % every == 0)  # finds the way at little cost
     best = _Search(sample, build).improve(_start(measured, problem))
-    for diode in range(2, problem.diodes + 1):
-        values = best.values | {f"thermal_ratio_{diode}": float(diode)}
-        # Started with a real share of the current, the new diode may end worse than none at all.
-        idle = best._replace(values=values | {f"log_diode_{diode}": _LIMITS["log_diode"][0]})
-        active = _Search(sample, build).improve(
-            values | {f"log_diode_{diode}": values["log_diode"] - 2 * diode}
-        )
-        best = active if active.cost < idle.cost else idle
+    for ratio in range(2, problem.diodes + 1):
+        suffix = "_3" if "log_diode_2" in best.values else "_2"
+        added = {f"thermal_ratio{suffix}": ratio, f"log_diode{suffix}": best.values["log_diode"] - 2 * ratio}
+        trial = _Search(sample, build).improve(best.values | added)
+        if trial.cost < (1 - _WORTH_A_DIODE) * best.cost - _ROUNDING_COST:
+            best = trial
     if every > 1:
         best = _Search(measured, build).improve(best.values)
     if best.cost >= _FAILED**2 / 2:
@@ -101,6 +101,7 @@ class _Search:
         self._measured, self._build = measured, build
         if measured.curves:
             self._condition, self._voltage, self._current = measured.points()
+            self._peak_weights = np.concatenate(measured.peak_weights)
             self._scale = (measured.key_points[0] * np.sqrt(np.bincount(self._condition)))[self._condition]
 
     def improve(self, start: dict[str, float]) -> _Outcome:
@@ -124,10 +125,13 @@ class _Search:
 
     def _errors(self, point: Floats, near: Floats | None = None) -> Floats:
         circuits = self._circuits(point)
-        errors = circuits.key_points() / self._measured.key_points - 1
         if self._measured.curves:
-            currents = circuits.currents(self._voltage, self._condition, near)
-            errors = np.concatenate([(currents - self._current) / self._scale, errors[4]])
+            misfit = circuits.currents(self._voltage, self._condition, near) - self._current
+            # Model and data pass through one interpolation, so that its own error cancels.
+            power = np.bincount(self._condition, misfit * self._peak_weights) / self._measured.key_points[4]
+            errors = np.concatenate([misfit / self._scale, power])
+        else:
+            errors = circuits.key_points() / self._measured.key_points - 1
         return np.where(np.abs(errors) < _FAILED, errors, _FAILED).ravel()
 
     def _jacobian(self, point: Floats) -> Floats:
@@ -158,14 +162,16 @@ def _start(measured: Measurements, problem: JointProblem) -> dict[str, float]:
 
 
 def _model(values: dict[str, float], problem: JointProblem, i_scale: float, v_scale: float) -> DeviceModel:
-    suffixes = [suffix for suffix in ("", "_2", "_3") if f"log_diode{suffix}" in values]
-    thermal = {s: values["thermal"] * values.get(f"thermal_ratio{s}", 1.0) for s in suffixes}
+    thermal, saturation = [], []
+    for count, suffix in enumerate(("", "_2", "_3")[: problem.diodes], 1):
+        thermal.append(values["thermal"] * values.get(f"thermal_ratio{suffix}", count))
+        saturation.append(math.exp(values.get(f"log_diode{suffix}", -math.inf) - 1 / thermal[-1]))
     reference = Circuit(
         values["photocurrent"] * i_scale,
-        tuple(i_scale * math.exp(values[f"log_diode{s}"] - 1 / thermal[s]) for s in suffixes),
+        tuple(each * i_scale for each in saturation),
         values["series"] * v_scale / i_scale,
         v_scale / i_scale / values["conductance"],
-        tuple(thermal[s] * v_scale for s in suffixes),
+        tuple(each * v_scale for each in thermal),
     )
     model = DeviceModel(
         reference,

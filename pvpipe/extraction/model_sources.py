@@ -84,8 +84,8 @@ def parse_model_records(text: str, where: str) -> list[tuple[str, Any]]:
             value, position = decoder.raw_decode(text, start)
         except (ValueError, RecursionError) as error:
             raise InputError(
-                f"{where}, line {getattr(error, 'lineno', line)}: is not the JSON that fit, datasheet or joint "
-                f"print with --json: {getattr(error, 'msg', error)}"
+                f"{where}, line {getattr(error, 'lineno', line)}: is not the JSON that fit, datasheet "
+                f"or joint print with --json: {getattr(error, 'msg', error)}"
             ) from None
         records += [
             (f"{where}, line {line}", each) for each in (value if isinstance(value, list) else [value])

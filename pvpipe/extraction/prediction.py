@@ -19,7 +19,7 @@ from pvpipe.extraction.model_sources import Source, is_datasheet, source_of
 
 @dataclass(frozen=True, eq=False)
 class Prediction:
-    """Arrays have the shape that irradiance and temperature broadcast to; for two numbers they are numbers."""
+    """Arrays have the shape that irradiance and temperature broadcast to. Two numbers give numbers."""
 
     irradiance: Floats  # W/m²
     temperature: Floats  # °C, of the cells
@@ -76,7 +76,8 @@ def predict(
         )
         circuits = model.circuits(light, celsius)
         key_points = circuits.key_points()
-        if not (sound := (key_points >= 0).all(axis=0) & np.isfinite(key_points).all(axis=0)).all():
+        sound = ((key_points >= 0) & np.isfinite(key_points)).all(axis=0) & circuits.saturation.any(axis=1)
+        if not sound.all():
             at = int(np.argmin(sound))
             raise InputError(f"the model has no curve at {light.flat[at]:g} W/m² and {celsius.flat[at]:g} °C")
     except InputError as error:
@@ -161,9 +162,10 @@ def _translated(
         if beta is None and translation == "iaoa":
             raise InputError("the iaoa translation needs --beta-voc to change a curve's temperature")
         if beta is None:
+            percent = 100 * model.voc_coefficient() / v_oc
             warnings.append(
-                "One curve does not show how Voc changes with temperature. Silicon's band gap is assumed, which "
-                f"with this n gives {100 * model.voc_coefficient() / v_oc:.2f} %/K; crystalline silicon has -0.25 to "
-                "-0.45. See --beta-voc."
+                "One curve does not show how Voc changes with temperature. Silicon's band gap is assumed, "
+                f"which with this n gives {percent:.2f} %/K; crystalline silicon has -0.25 to -0.45. "
+                "See --beta-voc."
             )
     return model, warnings

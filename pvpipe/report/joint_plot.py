@@ -17,6 +17,7 @@ from pvpipe.report.style import COLOURS, INK, add_legend, house_style, panels, s
 _MOST_CURVES = 10
 _MOST_MATRIX_ROWS = 28  # a whole IEC 61853-1 matrix, where its few levels keep the key short
 _MOST_MARKERS = 80
+_CROWDED: dict[str, Any] = {"markersize": 1.5, "alpha": 0.5, "rasterized": True}
 _ERROR_STYLES: dict[str, dict[str, Any]] = {
     "in the fit": {"marker": "o", "markerfacecolor": "none", "color": COLOURS[0]},
     "left out of the fit": {"marker": "x", "color": COLOURS[1]},
@@ -49,9 +50,9 @@ def draw_joint(fits: Sequence[tuple[str, JointFit]]) -> Canvas:
         for index, voltage, current in zip(indices, *modelled.curves(200), strict=True):
             style = style_at[found.irradiance[index], found.temperature[index]]
             pair.plot(voltage, current, linewidth=0.9, **style)
-            pair.plot(*_measured_points(found, index), color=style["color"], **POINTS)
+            pair.plot(*_measured_points(found, index), **(style | POINTS))
         pair.start_at_zero()
-        crowded = {"markersize": 1.5, "alpha": 0.5, "rasterized": True} if len(found.p_mp) > 200 else {}
+        crowded = _CROWDED if len(found.p_mp) > 200 else {}
         for label, error in zip(_ERROR_STYLES, (found.power_error, found.held_out_power_error), strict=True):
             if np.isfinite(error).any():
                 style = {"linestyle": "none", "markeredgewidth": 0.7, **_ERROR_STYLES[label]}

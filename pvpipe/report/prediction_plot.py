@@ -73,7 +73,7 @@ def spread_over(irradiance: Floats, temperature: Floats, most: int) -> Any:
 
 
 def condition_styles(irradiance: Floats, temperature: Floats) -> tuple[list[dict[str, Any]], dict[str, Any]]:
-    """A line style for each condition, and the key. On a grid, colour is irradiance and dashes temperature."""
+    """A style for each condition, and the key. On a grid, colour is irradiance and dashes temperature."""
     lights, heats = np.unique(irradiance).tolist(), np.unique(temperature).tolist()
     labels = [f"{g:.4g} W/m², {t:.3g} °C" for g, t in zip(irradiance, temperature, strict=True)]
     if len(lights) == 1 or not 1 < len(heats) <= len(_DASHES):

@@ -2,19 +2,21 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure as Canvas
 
 from pvpipe.base.errors import InputError
-from pvpipe.circuit.parameters import UNITS, thermal_voltage
+from pvpipe.circuit.parameters import IDEALITY_NAMES, SATURATION_NAMES, UNITS, thermal_voltage
 from pvpipe.data.measurements import Measurements, from_curves
 from pvpipe.extraction.joint import JointFit, fit_joint
+from pvpipe.extraction.joint_solver import spans_temperature
 from pvpipe.report.cells import HEADINGS
 from pvpipe.report.content import Figure, Section, Table
 from pvpipe.report.curve_lines import best_fits, fitted_circuit
-from pvpipe.report.plotting import positive_axis, short_text
+from pvpipe.report.plotting import drawable, positive_axis, short_text
 from pvpipe.report.style import COLOURS, INK, add_legend, panels
 from pvpipe.study.results import Results
 
@@ -28,18 +30,19 @@ _ERRORS = {
     "joint_power_error_percent": "Pmp error, joint (%)",
     "held_out_power_error_percent": "Pmp error, left out (%)",
 }
-_STYLES = {
+_STYLES: dict[str, dict[str, Any]] = {
     "separate": {"marker": "o", "markerfacecolor": "none", "linestyle": "none", "color": COLOURS[0]},
     "joint": {"color": COLOURS[2]},
     "held_out": {"marker": "x", "linestyle": "none", "color": COLOURS[1]},
 }
 _LABELS = ("separate fit", "joint model", "joint model with this level left out")
 _INTRODUCTION = (
-    "The joint model is one parameter set at 1000 W/m² and 25 °C, carried to each curve by the rules of De Soto: "
-    "Iph and 1/Rsh are proportional to irradiance, while I₀, n and Rs do not depend on it. It is fitted to all "
-    "curves at once by least squares, outside the study's bounds. Each irradiance is then left out in turn and "
-    "predicted from the others. A separate fit has its own parameters for each curve, so it follows that curve "
-    "more closely, but predicts nothing."
+    "The joint model is one parameter set at 1000 W/m² and 25 °C, carried to each curve by the rules of "
+    "De Soto: Iph and 1/Rsh are proportional to irradiance, while I₀, n and Rs do not depend on it. It is "
+    "fitted to all curves at once by least squares, without the study's bounds. Each irradiance is then "
+    "left out in turn and predicted from the others. A separate fit has its own parameters for each curve, "
+    "so it follows that curve more closely, but predicts nothing. A diode that does not improve the joint "
+    "fit has an I₀ of 0 and is not drawn."
 )
 
 
@@ -51,7 +54,8 @@ def section(results: Results) -> Section | None:
         return None
     fits = fits.assign(device=fits.device.where(~fits.simulated, fits.device + " (simulated)"))
     remarks: dict[str, None] = {}
-    summaries, by_curve, figures, findings = [], [], [], {}
+    findings: dict[str, str] = {}
+    summaries, by_curve, figures = [], [], []
     for (device, model), sweep in fits.groupby(["device", "model"], sort=False):
         # Of a curve fitted under both objectives, the closer fit stands for it.
         sweep = sweep.sort_values("rmse_current").drop_duplicates("dataset")
@@ -67,15 +71,15 @@ def section(results: Results) -> Section | None:
         figures.append(
             Figure(
                 f"joint_model_{device.replace(' (simulated)', '_simulated')}_{model}",
-                f"Each {model.upper()} parameter of {device} against irradiance, from the separate fits and from "
-                "the joint model, and the errors of both.",
+                f"Each {model.upper()} parameter of {device} against irradiance, from the separate fits "
+                "and from the joint model, and the errors of both.",
                 partial(_draw, sweep, joint, errors),
             )
         )
         findings.setdefault(
             device,
-            f"One {model.upper()} parameter set for {device} predicts the maximum power at an irradiance left "
-            f"out of its fit to {100 * joint.rms_held_out_power_error:.2f} % (RMS).",
+            f"One {model.upper()} parameter set for {device} predicts the maximum power at an irradiance "
+            f"left out of its fit to {100 * joint.rms_held_out_power_error:.2f} % (RMS).",
         )
     if not summaries:
         return Section("Joint model", list(remarks))
@@ -89,8 +93,8 @@ def section(results: Results) -> Section | None:
     )
     detail = Table(
         "joint_model_errors",
-        "Errors at each curve: of its separate fit, of the joint model, and of the joint model fitted without "
-        "that irradiance. The measured Pmp is the top of a polynomial through the points near it.",
+        "Errors at each curve: of its separate fit, of the joint model, and of the joint model fitted "
+        "without that irradiance. The measured Pmp is the top of a polynomial through the points near it.",
         pd.concat(by_curve),
         headings=_ERRORS,
         formats={name: "+.2f" if name.endswith("percent") else ".3g" for name in _ERRORS},
@@ -107,19 +111,21 @@ def _measurements(results: Results, sweep: pd.DataFrame) -> Measurements:
 
 def _parameters(joint: JointFit, irradiance: float, temperature: float) -> dict[str, float]:
     unit = thermal_voltage(temperature, joint.model.cells_in_series or 1)
-    return joint.model.circuit(irradiance, temperature).parameters(unit)
+    named = joint.model.circuit(irradiance, temperature).parameters(unit)
+    diodes = zip(SATURATION_NAMES, IDEALITY_NAMES, strict=True)
+    return named | {ideality: np.nan for saturation, ideality in diodes if named.get(saturation) == 0}
 
 
 def _summary(sweep: pd.DataFrame, joint: JointFit) -> dict[str, object]:
     named = _parameters(joint, joint.model.irradiance, joint.model.temperature)
-    fitted_alpha = joint.model.alpha_sc or np.nan
+    warms = spans_temperature(joint.measured)
     return {
         "device": sweep.device.iloc[0],
         "model": sweep.model.iloc[0],
         "joint_power_error_percent": 100 * joint.rms_power_error,
         "held_out_power_error_percent": 100 * joint.rms_held_out_power_error,
-        "alpha_sc": fitted_alpha,
-        "beta_voc": joint.beta_voc if joint.model.alpha_sc else np.nan,
+        "alpha_sc": joint.model.alpha_sc if warms else np.nan,
+        "beta_voc": joint.beta_voc if warms else np.nan,
         **{name: named.get(name, np.nan) for name in UNITS},
     }
 
@@ -147,18 +153,18 @@ def _draw(sweep: pd.DataFrame, joint: JointFit, errors: pd.DataFrame) -> Canvas:
     canvas.suptitle(short_text(f"{sweep.device.iloc[0]}, {sweep.model.iloc[0].upper()}", 80))
     for axes, name in zip(grid, names, strict=False):
         axes.plot(sweep.irradiance, sweep[name], **_STYLES["separate"])
-        axes.plot(light, line[name], **_STYLES["joint"])
+        axes.plot(light, line[name].where(line[name] > 0), **_STYLES["joint"])
         if len(dots):
             axes.plot(others.irradiance, dots[name], marker=".", linestyle="none", **_STYLES["joint"])
         if name.startswith(("saturation", "resistance_shunt")):
             values = np.concatenate([sweep[name], line[name], dots.get(name, [])])
-            values = values[(values > 0) & np.isfinite(values)]
+            values = drawable(values[values > 0])
             positive_axis(axes, "y", values.min(), values.max(), margin=0.06)
         axes.set_ylabel(HEADINGS[name])
     measures = {"rmse_current": HEADINGS["rmse_current"], "power_error_percent": "Error of Pmp (%)"}
     for axes, (measure, label) in zip(grid[-2:], measures.items(), strict=True):
         for kind, style in _STYLES.items():
-            look = {"marker": ".", "linestyle": "none"} | style
+            look: dict[str, Any] = {"marker": ".", "linestyle": "none"} | style
             axes.plot(errors.irradiance, errors[f"{kind}_{measure}"], **look)
         axes.axhline(0, color=INK, linewidth=0.6)
         axes.set_ylabel(label)

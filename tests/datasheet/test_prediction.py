@@ -1,0 +1,173 @@
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pvlib.pvsystem import calcparams_desoto, calcparams_pvsyst, i_from_v, singlediode
+
+import pvpipe
+from pvpipe import InputError, fit_datasheet, predict
+from pvpipe.circuit.model import Circuit
+from pvpipe.circuit.translation import DeviceModel
+from pvpipe.circuit.translation_constants import TRANSLATIONS
+from pvpipe.report.prediction_plot import draw_predictions
+
+KEY_POINTS = ("i_sc", "v_oc", "i_mp", "v_mp", "p_mp")
+COMMON = {"I_L_ref": 9.0, "I_o_ref": 2e-10, "R_s": 0.3, "R_sh_ref": 400.0, "alpha_sc": 0.004, "EgRef": 1.2}
+DESOTO = COMMON | {"a_ref": 1.55, "dEgdT": -0.0003}
+PVSYST = COMMON | {"gamma_ref": 1.02, "mu_gamma": -4e-4, "R_sh_0": 1500.0, "cells_in_series": 60}
+OTHER_REFERENCE = {"irrad_ref": 800.0, "temp_ref": 45.0}
+
+
+@pytest.mark.parametrize("reference", [{}, OTHER_REFERENCE])
+@pytest.mark.parametrize(("parameters", "rules"), [(DESOTO, calcparams_desoto), (PVSYST, calcparams_pvsyst)])
+def test_agrees_with_pvlib(parameters, rules, reference):
+    light, heat = (each.ravel() for each in np.meshgrid([1.0, 50, 400, 1000, 1400], [-40.0, 0, 25, 85]))
+    found = predict(parameters | reference, irradiance=light, temperature=heat)
+    circuit = rules(light, heat, **parameters, **reference)
+    expected = singlediode(*circuit, method="newton")
+    for name in KEY_POINTS:
+        np.testing.assert_allclose(getattr(found, name), expected[name], rtol=1e-7)
+    voltage, current = found.curves(20)
+    np.testing.assert_allclose(current.T, i_from_v(voltage.T, *circuit), atol=1e-8)
+
+
+def test_shapes_follow_the_conditions():
+    assert isinstance(predict("kc200gt").p_mp, float)
+    assert predict("kc200gt").curves(7)[1].shape == (7,)
+    grid = predict("kc200gt", irradiance=[[0], [500], [1000]], temperature=[25, 50])
+    assert grid.curves(7)[0].shape == (3, 2, 7)
+    assert grid.p_mp[0].tolist() == [0, 0]
+    assert grid.p_mp[2, 0] == pytest.approx(26.3 * 7.61)
+
+
+def test_iaoa_follows_the_papers_equations():
+    fit = fit_datasheet("titan_12_50")
+    heat = np.array([0.0, 25, 70])
+    assert predict(fit, temperature=heat, translation="iaoa").v_oc == pytest.approx(
+        21 * (1 - 0.0038 * (heat - 25))
+    )
+    circuit = predict(fit, irradiance=366, temperature=18, translation="iaoa").circuits.circuit(0)
+    assert circuit.photocurrent == pytest.approx((fit.parameters["I_L_ref"] - 7 * 0.0032) * 0.366)  # Eq. 13
+    assert circuit.resistance_shunt == pytest.approx(fit.parameters["R_sh_ref"])
+    equation_15 = (3.2 - 7 * 0.0032) / np.expm1((21 + 7 * 0.0798) / circuit.thermal_voltages[0])
+    assert circuit.saturation_currents[0] / equation_15 == pytest.approx(1, abs=0.06)  # it omits the shunt
+
+
+@pytest.mark.parametrize("translation", TRANSLATIONS)
+@pytest.mark.parametrize("model", ["sdm", "ddm", "tdm"])
+def test_a_fit_comes_back_at_its_conditions_and_meets_its_coefficients(model, translation):
+    fit = pvpipe.fit("rtc_france", model=model)
+    coefficients = {"alpha_sc": "0.05%/K", "beta_voc": "-2mV/K"}
+    found = predict(fit, temperature=[32, 33, 34], translation=translation, **coefficients)
+    assert not found.warnings
+    assert [getattr(found, name)[1] for name in KEY_POINTS] == pytest.approx(
+        [getattr(fit, name) for name in KEY_POINTS]
+    )
+    assert (found.v_oc[2] - found.v_oc[0]) / 2 == pytest.approx(-0.002, rel=1e-3)
+    assert (found.i_sc[2] - found.i_sc[0]) / 2 == pytest.approx(5e-4 * fit.i_sc, rel=1e-2)
+
+
+@given(st.sampled_from(TRANSLATIONS), st.floats(0.01, 0.99), st.floats(1, 1500), st.floats(-40, 90))
+def test_splitting_a_diode_changes_nothing(translation, share, irradiance, temperature):
+    whole = replace(fit_datasheet("sq85").model, translation=translation, beta_voc=-0.07)
+    [saturation], thermal = whole.reference.saturation_currents, whole.reference.thermal_voltages
+    halves = (share * saturation, (1 - share) * saturation)
+    split = replace(
+        whole, reference=replace(whole.reference, saturation_currents=halves, thermal_voltages=thermal * 2)
+    )
+    points = [model.circuits(irradiance, temperature).key_points() for model in (whole, split)]
+    np.testing.assert_allclose(*points, rtol=1e-9)
+
+
+def test_recombination_grows_as_the_root_of_diffusion():
+    hot = DeviceModel(Circuit(1.0, (1e-10, 1e-6), 0.01, 100.0, (0.0257, 0.0514))).circuit(1000, 75)
+    assert (hot.saturation_currents[1] / 1e-6) ** 2 == pytest.approx(hot.saturation_currents[0] / 1e-10)
+
+
+def test_what_one_curve_cannot_show_is_said():
+    fit = pvpipe.fit("stm6_40_36")
+    warnings = " ".join(predict(fit, temperature=25).warnings)
+    assert all(flag in warnings for flag in ("--reference-irradiance", "--alpha-sc", "--beta-voc"))
+    halved = predict(fit, irradiance=350, temperature=51, reference_irradiance=700)
+    assert not halved.warnings
+    assert halved.i_sc == pytest.approx(fit.i_sc / 2, rel=1e-3)
+    with pytest.raises(InputError, match="needs --beta-voc"):
+        predict(fit, temperature=25, translation="iaoa")
+
+
+def test_a_missed_voc_coefficient_is_said_where_it_matters():
+    fit = fit_datasheet("kc200gt", i_mp=7.85)
+    assert "--adjust-band-gap" in predict(fit, temperature=60).warnings[0]
+    assert not predict(fit, irradiance=500).warnings
+    assert predict(fit, temperature=60, translation="iaoa").v_oc == pytest.approx(32.9 - 35 * 0.123)
+
+
+@pytest.mark.parametrize(
+    ("producer", "conditions", "power"),
+    [
+        (["datasheet", "kc200gt"], [], lambda record: 26.3 * 7.61),
+        (["fit", "rtc_france", "--model", "ddm"], ["--temperature", 33], lambda record: record["p_mp"]),
+        (
+            ["joint", "s75", "--translation", "pvsyst", "--hold-out", "none"],
+            ["--irradiance", 200],
+            lambda record: record["conditions"][0]["p_mp"] * (1 + record["conditions"][0]["power_error"]),
+        ),
+    ],
+)
+def test_predicts_from_each_commands_json(cli, producer, conditions, power):
+    printed = cli(*producer, "--json")
+    Path("model.json").write_text(json.dumps(printed.records, indent=2), encoding="utf-16")
+    [piped] = cli("predict", "-", *conditions, "--json", stdin=printed.stdout).records
+    assert piped["p_mp"] == pytest.approx(power(printed.records[0]))
+    assert cli("predict", "model.json", *conditions, "--json").records == [piped]
+
+
+def test_files_hold_the_conditions_asked_for(cli):
+    Path("weather.csv").write_text("time;POA (kW/m2);T_cell\n9:00;0,25;10\n12:00;0,9;55,5\n")
+    outputs = ["--out", "points.csv", "--curves", "curves.csv", "--points", 60]
+    records = cli("predict", "st40", "--conditions", "weather.csv", *outputs, "--json").records
+    expected = predict("st40", irradiance=[250, 900], temperature=[10, 55.5])
+    assert pd.read_csv("points.csv").p_mp.tolist() == pytest.approx(expected.p_mp)
+    assert singlediode(**records[1]["parameters"])["p_mp"] == pytest.approx(expected.p_mp[1])
+    curves = pvpipe.read_curves("curves.csv")
+    assert [curve.current.tolist() for curve in curves] == [
+        pytest.approx(record["current"]) for record in records
+    ]
+
+
+def test_the_figure_draws_each_condition():
+    found = predict("kc200gt", irradiance=[200, 1000, 1000], temperature=[25, 25, 60])
+    _, powers = draw_predictions([("kc200gt", found)]).axes
+    peaks = [np.max(line.get_ydata()) for line in powers.lines]
+    assert peaks == pytest.approx(np.repeat(found.p_mp, 2), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "stdin", "message"),
+    [
+        (["kc200gt", "--temperature", "298"], None, "kelvin"),
+        (["kc200gt", "--irradiance", "-5"], None, "0 W/m² or more"),
+        (["kc200gt", "--irradiance", "nan"], None, "0 W/m² or more"),
+        (["kc200gt", "--irradiance", "bright"], None, "takes numbers"),
+        (["kc200gt", "--temperature", "-270"], None, "no curve at 1000 W/m² and -270 °C"),
+        (["kc200gt", "--plot", "curves.gif"], None, "must end in"),
+        (["kc200gt", "--reference-irradiance", "800"], None, "one curve's fit"),
+        (["rtc_france"], None, "pvpipe fit rtc_france --json"),
+        (["-"], "", "is empty"),
+        (["-"], "\n\nI_L_ref 8.2", "line 3: is not the JSON"),
+        (["-"], '{"status": "failed", "curve": "a"}', "the fit of a failed"),
+        (["-"], json.dumps(DESOTO | {"R_s": -1}), "R_s must be 0 or more"),
+        (["-"], json.dumps(DESOTO | {"a_ref": "x"}), "a_ref must be a number"),
+        (["-", "--v-oc", "3"], json.dumps(DESOTO), "--v-oc is for datasheets"),
+        (["-", "--translation", "pvsyst"], json.dumps(DESOTO), "cell count"),
+    ],
+)
+def test_bad_input_is_named(cli, arguments, stdin, message):
+    result = cli("predict", *arguments, stdin=stdin)
+    assert result.exit_code == 2
+    assert message in result.stderr
