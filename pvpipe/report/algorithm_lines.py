@@ -83,4 +83,4 @@ def _draw_panel(axes: Axes, panel: Panel, styles: Mapping[str, Mapping[str, str]
 
 def evaluation_grid(budget: float) -> NDArray[np.float64]:
     """Counts evenly spread on a logarithmic axis that ends at `budget` and spans up to three decades."""
-    return np.unique(np.geomspace(max(1.0, budget / 1000), budget, 120).round())
+    return np.unique(np.geomspace(max(1, min(20, budget / 10), budget / 1000), budget, 120).round())

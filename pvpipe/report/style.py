@@ -45,7 +45,8 @@ _SETTINGS = {
     "ytick.major.width": 0.6,
     "lines.linewidth": 1.2,
     "lines.markersize": 3.5,
-    "savefig.dpi": 200,
+    "figure.dpi": 200,
+    "text.hinting": "no_hinting",  # so that text is as wide in the PNG as in the PDF
     "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
 }
 _UNDATED = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}

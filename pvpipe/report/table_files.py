@@ -7,10 +7,9 @@ from pvpipe.report.cells import Column, shown_columns
 from pvpipe.report.content import Table
 from pvpipe.report.escaping import file_stem, latex_text, markdown_text, spreadsheet_text
 
-_ROWS_ON_A_PAGE = 40
-_WRAPPED_WIDTH = 40  # characters
-# About how many characters of each size fit on a line of 16.5 cm.
-_SIZES = {r"\small": 100, r"\footnotesize": 110, r"\scriptsize": 122, r"\tiny": 142}
+_LINES_ON_A_PAGE = 40
+_WRAPPED_WIDTH = 50  # characters
+_FLOATS_IN_WAITING = 10  # LaTeX stops if too many pile up
 
 
 def csv_table(table: Table) -> str:
@@ -37,50 +36,43 @@ def markdown_table(table: Table) -> str:
 
 
 def latex_table(table: Table) -> str:
-    """A float that shrinks to the line if need be, or a longtable if it would not fit on a page."""
+    """A float a page, each shrunk to the line if need be. A longtable could not be, nor stand in two columns."""
     columns = shown_columns(table)
-    widths = [2 + (_WRAPPED_WIDTH if column.wraps else column.width) for column in columns]
-    alignment = "".join(
-        rf">{{\raggedright\arraybackslash}}p{{{_WRAPPED_WIDTH / 2:g}em}}"
-        if column.wraps
-        else "lr"[column.numeric]
-        for column in columns
-    )
-    caption = rf"\caption{{{latex_text(table.caption)}}}\label{{tab:{file_stem(table.name)}}}"
-    head = [r"\toprule", _latex_row(latex_text(column.heading) for column in columns), r"\midrule"]
+    alignment = "".join("r" if column.numeric else "l" for column in columns)
     rows = [_latex_row(row) for row in zip(*map(_latex_cells, columns), strict=True)]
-    wrapped_lines = sum(len(cell) // _WRAPPED_WIDTH for each in columns if each.wraps for cell in each.cells)
-    if len(rows) + wrapped_lines <= _ROWS_ON_A_PAGE:
-        lines = [
-            r"% \usepackage{array,booktabs,graphicx}",
+    caption = rf"\caption{{{latex_text(table.caption)}}}\label{{tab:{file_stem(table.name)}}}"
+    lines = [r"% \usepackage{booktabs,graphicx}"]
+    for number, page in enumerate(_pages(columns, rows), start=1):
+        lines += [
             r"\begin{table}[htbp]\centering\small",
-            caption,
+            caption if number == 1 else r"\addtocounter{table}{-1}\caption[]{(continued)}",
+            r"\smallskip\providecommand{\resizebox}[3]{#3}",
             r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
             rf"\begin{{tabular}}{{@{{}}{alignment}@{{}}}}",
-            *head,
-            *rows,
+            r"\toprule",
+            _latex_row(latex_text(column.heading) for column in columns),
+            r"\midrule",
+            *page,
             r"\bottomrule",
             r"\end{tabular}}",
-            r"\end{table}",
-        ]
-    else:
-        size = next((size for size, fitting in _SIZES.items() if sum(widths) <= fitting), r"\tiny")
-        lines = [
-            r"% \usepackage{array,booktabs,longtable}",
-            rf"\begingroup{size}\setlength{{\tabcolsep}}{{0.4em}}\setlength{{\LTcapwidth}}{{\linewidth}}",
-            rf"\begin{{longtable}}{{@{{}}{alignment}@{{}}}}",
-            rf"{caption}\\",
-            *head,
-            r"\endfirsthead",
-            *head,
-            r"\endhead",
-            r"\bottomrule",
-            r"\endfoot",
-            *rows,
-            r"\end{longtable}",
-            r"\endgroup",
+            r"\end{table}" if number % _FLOATS_IN_WAITING else r"\end{table}\clearpage",
         ]
     return "\n".join(lines) + "\n"
+
+
+def _pages(columns: list[Column], rows: list[str]) -> list[list[str]]:
+    pages: list[list[str]] = [[]]
+    lines = 0
+    for index, row in enumerate(rows):
+        height = 1 + max(
+            (len(each.cells[index]) // _WRAPPED_WIDTH for each in columns if each.wraps), default=0
+        )
+        if lines and lines + height > _LINES_ON_A_PAGE:
+            pages.append([])
+            lines = 0
+        pages[-1].append(row)
+        lines += height
+    return pages
 
 
 def _latex_row(cells: Iterable[str]) -> str:
@@ -90,7 +82,9 @@ def _latex_row(cells: Iterable[str]) -> str:
 
 
 def _latex_cells(column: Column) -> list[str]:
-    texts = map(_latex_number if column.numeric else latex_text, column.cells)
+    texts = [_latex_number(cell) if column.numeric else latex_text(cell) for cell in column.cells]
+    if column.wraps:
+        texts = [rf"\parbox[t]{{{_WRAPPED_WIDTH // 2}em}}{{\raggedright {text}\strut}}" for text in texts]
     return [
         rf"{{\bfseries\boldmath {text}}}" if bold else text
         for text, bold in zip(texts, column.bold, strict=True)

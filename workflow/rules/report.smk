@@ -26,7 +26,9 @@ rule section:
         mem_mb=lambda wildcards, attempt: 1500 * attempt,
         runtime=lambda wildcards, attempt: 4 * study.collect_minutes(attempt),
     params:
-        fingerprint=lambda wildcards: section_fingerprint(wildcards.section, study.config),
+        fingerprint=lambda wildcards: section_fingerprint(
+            wildcards.section, study.config
+        ),
     run:
         from pvpipe.report.building import write_section
 
@@ -59,7 +61,11 @@ rule page:
         [section_folder(study.folder, name) for name in SECTIONS],
         rules.iohanalyzer.output,
     output:
-        report(f"{study.folder}/report.html", caption="../report/page.rst", category="report"),
+        report(
+            f"{study.folder}/report.html",
+            caption="../report/page.rst",
+            category="report",
+        ),
         multiext(f"{study.folder}/tables/summary", ".csv", ".tex", ".md"),
     log:
         f"{study.folder}/logs/page.log",

@@ -8,6 +8,7 @@ from functools import partial
 import pandas as pd
 from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import ScaledTranslation
 
 from pvpipe.analysis.friedman import (
     Friedman,
@@ -89,10 +90,11 @@ def _verdict(order: pd.DataFrame, test: Friedman, problems: int) -> str:
     best = order.mean_rank.iloc[0]
     leaders = order.algorithm[order.mean_rank == best]
     close = order.algorithm[order.mean_rank <= best + test.critical_difference].iloc[len(leaders) :]
+    chance = f"= {p_value:.2g}" if p_value >= 1e-3 else "< 0.001"
     verb, them = ("has", "it") if len(leaders) == 1 else ("share", "them")
     return (
         f"{listed(leaders)} {verb} the best mean rank, {best:.2f}, of {len(order)} algorithms over "
-        f"{problems} problems (Friedman p {f'= {p_value:.2g}' if p_value >= 1e-3 else '< 0.001'}). Nemenyi's test "
+        f"{problems} problems (Friedman p {chance}). Nemenyi's test "
         + (f"cannot tell {them} from {listed(close)}." if len(close) else f"puts {them} ahead of the rest.")
     )
 
@@ -151,9 +153,11 @@ def _draw_diagram(order: pd.DataFrame, test: Friedman) -> Canvas:
         ends = [ranks[first] - room / 3, ranks[last] + room / 3]
         axes.plot(ends, [0.6 + 0.45 * line] * 2, color=COLOURS[0], linewidth=2.2, clip_on=False)
     reach = min(test.critical_difference, count - 1)
-    axes.plot([1, 1 + reach], [-2, -2], color=INK, linewidth=0.9, marker="|", markersize=5, clip_on=False)
+    above = axes.get_xaxis_transform() + ScaledTranslation(0, 0.27, canvas.dpi_scale_trans)
+    axes.plot([1, 1 + reach], [1, 1], "|-", color=INK, linewidth=0.9, transform=above, clip_on=False)
     longer = ", longer than the axis" if reach < test.critical_difference else ""
-    axes.text(1 + reach / 2, -2.2, f"CD = {test.critical_difference:.2f}{longer}", ha="center", va="bottom")
+    name = f"CD = {test.critical_difference:.2f}{longer}"
+    axes.annotate(name, (1 + reach / 2, 1), (0, 3), above, "offset points", ha="center", va="bottom")
     ticks = MaxNLocator(12, integer=True).tick_values(1, count)
     axes.set_xticks([1, *ticks[(ticks > 1) & (ticks <= count)]])
     axes.set(xlim=(1, count), ylim=(first_label + left - 0.5, 0), yticks=[])

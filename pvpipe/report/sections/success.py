@@ -19,7 +19,9 @@ from pvpipe.study.results import Results
 
 ORDER = 40
 
-_LADDER = np.logspace(0, 5, 26)  # multiples of the precision: for a curve, 0.1 % to 100 times its optimum
+_RUNGS = 26
+# Targets as multiples of the precision: up to 100 times a curve's optimum, or 100 above a known minimum.
+_DECADES = {"curve": 5, "datasheet": 10, "function": 10}
 _KINDS = {"curve": "curves", "datasheet": "datasheets", "function": "test functions"}
 _BASES = {
     "certified": f"proven to lie within {2 * CERTIFIED_GAP:.2%} of the least RMSE in the box searched",
@@ -55,7 +57,7 @@ def section(results: Results) -> Section | None:
                 f"run_times_{kind}",
                 f"Run-time distributions on the {_KINDS[kind]} ({counted(len(group), 'problem')}, each of "
                 f"equal weight). Left: the share of runs that have succeeded. Right: the share reached of "
-                f"{len(_LADDER)} targets, from the precision of success to {_LADDER[-1]:,.0f} times it."
+                f"{_RUNGS} ever easier targets, which span {_DECADES[kind]} decades of distance to the optimum."
                 f"{grey_note(algorithm_labels(results))}",
                 partial(_draw_run_times, results, group),
             )
@@ -137,7 +139,9 @@ def _draw_run_times(results: Results, targets: pd.DataFrame) -> Canvas:
     shares = defaultdict(list)  # by algorithm, for each problem: the share of successes and of all targets
     for row in targets.itertuples():
         for label, traces in results.traces(row.problem).groupby("algorithm", sort=False):
-            times = hitting_times(traces, row.target + row.precision * _LADDER)
+            times = hitting_times(
+                traces, row.target + row.precision * np.logspace(0, _DECADES[row.kind], _RUNGS)
+            )
             shares[label].append([share_reached(times[:, 0], grid), share_reached(times, grid)])
     contents = [
         Panel(
@@ -146,6 +150,6 @@ def _draw_run_times(results: Results, targets: pd.DataFrame) -> Canvas:
             {label: np.column_stack([grid, np.mean(each, axis=0)[index]]) for label, each in shares.items()},
             (grid[0], grid[-1]),
         )
-        for index, title in enumerate(("The optimum", f"All {len(_LADDER)} targets"))
+        for index, title in enumerate(("The optimum", f"All {_RUNGS} targets"))
     ]
     return draw_lines(contents, algorithm_labels(results))

@@ -1,0 +1,112 @@
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+from statsmodels.stats.multitest import multipletests
+
+from pvpipe.analysis.rank_tests import (
+    LEVEL,
+    holm,
+    rank_sum,
+    rank_sum_table,
+    signed_rank,
+    signed_rank_table,
+    too_few_runs,
+    win_tie_loss,
+)
+from pvpipe.analysis.ties import merge_ties
+
+
+def runs_of(samples):
+    """From {(problem, algorithm): values}."""
+    rows = [(*key, value) for key, values in samples.items() for value in values]
+    return pd.DataFrame(rows, columns=["problem", "algorithm", "best"])
+
+
+@pytest.mark.parametrize("sizes", [(3, 3), (5, 8), (4, 30), (9, 9), (30, 30)])
+def test_rank_sum_agrees_with_scipy(sizes):
+    rng = np.random.default_rng(sizes)
+    first, second = rng.normal(size=sizes[0]), rng.normal(0.7, size=sizes[1])
+    expected = stats.mannwhitneyu(second, first)
+    assert rank_sum(first, second) == pytest.approx((expected.pvalue, expected.statistic / math.prod(sizes)))
+
+
+@given(*[st.lists(st.integers(0, 3), min_size=2, max_size=5)] * 2)
+def test_small_tied_samples_get_the_permutation_p_value(first, second):
+    p_value, effect = rank_sum(first, second)
+    assert effect == pytest.approx(np.mean([(a < b) + (a == b) / 2 for a in first for b in second]))
+    if effect != 0.5:
+        exact = stats.mannwhitneyu(first, second, method=stats.PermutationMethod())
+        assert p_value == pytest.approx(exact.pvalue)
+
+
+def test_three_runs_against_three_are_never_significant():
+    assert rank_sum([0, 0, 0], [1, 1, 1]) == (pytest.approx(2 / 20), 1.0)
+
+
+def test_rounding_is_a_tie_but_the_seventh_digit_is_not():
+    values = np.full(30, 9.86e-4)
+    assert rank_sum(values, values * (1 + 1e-12)) == (1.0, 0.5)
+    assert rank_sum(-values, -values * (1 + 1e-12)) == (1.0, 0.5)
+    assert rank_sum(np.zeros(30), np.full(30, 4e-16), floor=1e-12) == (1.0, 0.5)
+    assert rank_sum(values, values * (1 + 1e-7))[0] < 1e-10
+
+
+@given(st.lists(st.floats(allow_nan=False), max_size=12))
+def test_merging_keeps_order_and_infinities(values):
+    merged = merge_ties(values)
+    assert list(merged[np.argsort(values)]) == sorted(merged)
+    assert list(merged) == pytest.approx(values, rel=2e-8, abs=0)
+
+
+@pytest.mark.parametrize("p_values", [[0.3], [0.01, 0.04, 0.03, 0.005], [0.9, 0.0, 0.02, 0.02, 1.0, 0.021]])
+def test_holm_agrees_with_statsmodels(p_values):
+    assert holm(p_values) == pytest.approx(multipletests(p_values, method="holm")[1])
+
+
+def test_signed_rank_on_darwins_maize():
+    """Differences in height of 15 pairs: T = 24, and 2 × 676 of 2¹⁵ sign patterns as extreme."""
+    differences = [6, 8, 14, 16, 23, 24, 28, 29, 41, -48, 49, 56, 60, -67, 75]
+    assert signed_rank(differences) == pytest.approx((stats.wilcoxon(differences).pvalue, 96, 24))
+    assert signed_rank(differences)[0] == pytest.approx(2 * 676 / 2**15)
+
+
+def test_signed_rank_with_ties_and_zeros_agrees_with_scipy():
+    differences = np.array([0, 1, 1, -1, 2, 3, 3, -2, 4, 0])
+    exact = stats.wilcoxon(differences[differences != 0], method=stats.PermutationMethod())
+    assert signed_rank(differences)[0] == pytest.approx(exact.pvalue)
+    assert signed_rank([0, 0]) == (1.0, 0.0, 0.0)
+
+
+def test_the_table_corrects_over_all_problems_and_skips_those_without_the_reference():
+    low, high = np.arange(10.0), np.arange(10.0) + 20
+    samples = {("p", "a"): low, ("p", "b"): high, ("q", "a"): high, ("q", "b"): low, ("q", "c"): high}
+    samples |= {("r", "b"): low, ("r", "c"): high, ("s", "a"): low, ("s", "c"): np.full(10, math.inf)}
+    table = rank_sum_table(runs_of(samples), "a", dict.fromkeys("pqrs", 0.0))
+    assert list(table.problem + table.algorithm + table.result) == ["pbwin", "qbloss", "qctie", "scwin"]
+    assert table.p_holm.tolist() == pytest.approx(multipletests(table.p_value, method="holm")[1])
+    assert win_tie_loss(table).to_numpy().tolist() == [["a", "b", 1, 0, 1], ["a", "c", 1, 1, 0]]
+    assert not too_few_runs(table)
+    assert too_few_runs(table.assign(runs=4))
+
+
+def test_no_problem_counts_for_more_because_of_its_unit():
+    medians = pd.DataFrame({"a": [1.0, -3.0, 0.0, 5.0, 2.0], "b": [2.0, -4.0, 1.0, math.inf, math.nan]})
+    floors = dict.fromkeys(medians.index, 0.0)
+    table = signed_rank_table(medians, "a", floors)
+    assert table.loc[0, ["problems", "r_plus", "r_minus"]].tolist() == [4, 9, 1]
+    assert signed_rank_table(medians.mul([1, 1e6, 1, 1, 1], axis=0), "a", floors).equals(table)
+
+
+@pytest.mark.slow
+def test_false_winners_stay_within_the_level_when_many_runs_tie():
+    rng, runs, studies, wrong = np.random.default_rng(0), 7, 200, 0
+    for _ in range(studies):
+        values = 1 + (rng.random((2, 3, runs)) < 0.6) * rng.lognormal(size=(2, 3, runs))
+        samples = {(p, a): values[p, a] for p in range(2) for a in range(3)}
+        wrong += (rank_sum_table(runs_of(samples), 0, {0: 0.0, 1: 0.0}).result != "tie").any()
+    assert stats.binomtest(wrong, studies, LEVEL, alternative="greater").pvalue > 0.01

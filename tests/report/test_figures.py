@@ -1,0 +1,86 @@
+import itertools
+import math
+from concurrent.futures import ThreadPoolExecutor
+from importlib import import_module
+
+import matplotlib
+import numpy as np
+import pytest
+from matplotlib.text import Text
+
+from pvpipe.report.content import Figure
+from pvpipe.report.sections import box, convergence
+from pvpipe.report.style import house_style, panels, save_figure, series_styles
+from pvpipe.study.local import run_fits
+
+
+def test_a_convergence_line_ends_at_the_median_final_value(results, label):
+    with house_style():
+        axes = convergence.section(results).content[0].draw().axes[0]
+    runs = results.runs.query("dataset == 'rtc_france' and algorithm == @label")
+    assert axes.lines[0].get_xydata()[-1].tolist() == [12000, runs.best.median()]
+    assert (np.diff(axes.lines[0].get_ydata()) <= 0).all()
+
+
+def test_runs_without_a_finite_value_are_marked_beyond_the_box_plot(results):
+    with house_style():
+        axes = box.section(results).content[0].draw().axes[0]
+    assert [line.get_ydata()[0] for line in axes.lines if line.get_marker() == ">"] == [3]
+    assert axes.get_xlim()[1] < 10
+
+
+def test_no_two_of_ninety_series_look_alike():
+    assert len({tuple(style.values()) for style in series_styles(map(str, range(90))).values()}) == 90
+
+
+def test_threads_draw_the_same_bytes_and_leave_the_settings_alone(tmp_path):
+    def draw(number):
+        with house_style():
+            canvas, _ = panels()
+            save_figure(canvas, tmp_path / f"{number}.pdf")
+        return (tmp_path / f"{number}.pdf").read_bytes()
+
+    size = matplotlib.rcParams["font.size"]
+    with ThreadPoolExecutor(3) as pool:
+        assert len(set(pool.map(draw, range(3)))) == 1
+    assert matplotlib.rcParams["font.size"] == size
+
+
+def _texts_in_view(canvas):
+    canvas.draw_without_rendering()
+    hidden = set()
+    for axis in (axis for axes in canvas.axes for axis in (axes.xaxis, axes.yaxis)):
+        low, high = sorted(axis.get_view_interval())
+        ticks = axis.get_major_ticks()
+        hidden |= {text for tick in axis.majorTicks for text in (tick.label1, tick.label2)}
+        hidden -= {
+            text for tick in ticks if low <= tick.get_loc() <= high for text in (tick.label1, tick.label2)
+        }
+    texts = [text for text in set(canvas.findobj(Text)) - hidden if text.get_visible() and text.get_text()]
+    return [(text.get_text(), text.get_window_extent()) for text in texts]
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("case", ["33 algorithms", "one evaluation", "no finite value"])
+def test_no_text_is_cut_off_or_overlaps(tmp_path, stuck, label, case):
+    many = [{"name": "woa", "label": f"{label}{size}", "population": size} for size in range(10, 43)]
+    keys = {
+        "33 algorithms": {"algorithms": many, "seeds": 3, "budget": 500},
+        "one evaluation": {"algorithms": ["de", "woa", "eo"], "seeds": 1, "budget": 1},
+        "no finite value": {"algorithms": [stuck], "seeds": 2},
+    }[case]
+    results = run_fits({"problems": [{"datasets": ["rtc_france", "s75_200", "s75_400"]}], **keys}, tmp_path)
+    assert math.isinf(results.runs.best.min()) == (case == "no finite value")
+    for name in ("friedman", "wilcoxon", "success", "convergence", "box", "curves", "irradiance_sweep"):
+        section = import_module(f"pvpipe.report.sections.{name}").section(results)
+        for figure in (item for item in (section.content if section else ()) if isinstance(item, Figure)):
+            with house_style():
+                canvas = figure.draw()
+                texts = _texts_in_view(canvas)
+            page = canvas.bbox.padded(1)
+            assert [text for text, at in texts if page.count_contains(at.corners()) < 4] == [], figure.name
+            pairs = itertools.combinations(texts, 2)
+            assert [(a, b) for (a, at), (b, other) in pairs if at.padded(-1).overlaps(other)] == [], (
+                figure.name
+            )
