@@ -91,7 +91,7 @@ def _explain_compile_error(error: BaseException, is_own: IsOwn, definition: Plac
 def _cause(error: BaseException) -> str:
     if isinstance(error, InputError):
         return str(error)
-    return f"{type(error).__name__}: {error}" if str(error) else type(error).__name__
+    return f"{type(error).__name__}: {error}".strip() if str(error) else type(error).__name__
 
 
 def _located(place: Place, cause: str) -> str:

@@ -1,6 +1,7 @@
 """What each algorithm loses when the optimum leaves the centre, in a study that has both versions."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -27,7 +28,9 @@ _METHOD = (
     f"optimum moved. An error is the best value less the known minimum; {SOLVED:g} or less counts as solved, "
     "and as that value. Decades lost is log₁₀ of the shifted median error over the centred one, averaged "
     "over the functions. An algorithm is called biased if its whole 95 % bootstrap interval, which needs "
-    f"{FEWEST_SEEDS} seeds, lies above {BIASED_DECADES:g}. Where both versions are solved, no bias can show."
+    f"{FEWEST_SEEDS} seeds, lies above {BIASED_DECADES:g}. Where both versions are solved, no bias can show. "
+    "The measure does not name the cause: a pull towards the origin, a pull towards the middle of the box "
+    "and sticking to its walls all count."
 )
 _HEADINGS = {
     "functions": "Functions",
@@ -106,7 +109,7 @@ def _control_findings(summary: pd.DataFrame, algorithms: pd.DataFrame) -> list[s
 def _draw(summary: pd.DataFrame, detail: pd.DataFrame) -> Canvas:
     canvas, (losses, ranks) = panels(2, height=0.9 + 0.16 * len(summary), sharey=True)
     rows = pd.Series(np.arange(len(summary)), summary.algorithm)
-    styles = {
+    styles: dict[str, dict[str, Any]] = {
         "One function": {"color": GREY, "marker": ".", "linestyle": "none"},
         "Mean": {"color": INK, "marker": "D", "linestyle": "none"},
         "Centred": {"color": COLOURS[0], "marker": "o", "linestyle": "none", "markerfacecolor": "white"},
