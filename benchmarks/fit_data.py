@@ -23,6 +23,17 @@ def sandia_curves(data: Path = PUBLIC_DATA) -> list[tuple[np.ndarray, np.ndarray
     return list(zip(rows[1::3], rows[2::3], strict=True))
 
 
+def sandia_simple_rmse(voltage: np.ndarray, current: np.ndarray) -> float:
+    """The `current` RMSE of pvlib's `fit_sandia_simple`, all by pvlib; NaN where its result is unphysical."""
+    from pvlib.ivtools.sde import fit_sandia_simple
+    from pvlib.pvsystem import i_from_v
+
+    parameters = fit_sandia_simple(voltage, current)
+    if not all(value > 0 for value in parameters):
+        return math.nan
+    return math.sqrt(np.mean((i_from_v(voltage, *parameters) - current) ** 2))
+
+
 def ivcurves_case(case: str, data: Path = PUBLIC_DATA) -> tuple[list[Curve], list[dict[str, float]]]:
     """The simulated curves of one case of Sandia's fitting benchmark, and their true parameters."""
     stored = json.loads((data / "ivcurves" / f"case{case}.json").read_text())

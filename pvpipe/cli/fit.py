@@ -1,6 +1,5 @@
 """`pvpipe fit`."""
 
-import os
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,7 +8,7 @@ import click
 
 from pvpipe.base.errors import InputError
 from pvpipe.circuit.parameters import DIODES, OBJECTIVES
-from pvpipe.cli.output import announce_compiling, note, print_json
+from pvpipe.cli.output import MOST_ROWS_BESIDE_A_FILE, announce_compiling, check_targets, note, print_json
 from pvpipe.cli.parallel import usable_cores
 from pvpipe.cli.problem_options import bound_option, fix_option, json_option
 from pvpipe.cli.reader_options import reader_options
@@ -18,7 +17,6 @@ if TYPE_CHECKING:
     from pvpipe.cli.fit_rows import Entry, Row
 
 _MOST_PLOTTED = 9
-_MOST_SHOWN_BESIDE_A_FILE = 40
 _FILE = click.Path(dir_okay=False, path_type=Path)
 
 
@@ -74,8 +72,7 @@ def command(
     check_options(**{name: value for name, value in options.items() if name != "seed"})
     ReadOptions(**read_options)
     found = expand(sources)
-    _check_target("--plot", plot, (".png", ".pdf", ".svg"), found)
-    _check_target("--out", out, (".csv", ".parquet"), found)
+    check_targets({"--plot": plot, "--out": out}, found, tables=(".csv", ".parquet"))
     announce_compiling()
     cores = cores or usable_cores()
     entries = read_entries(found, read_options, pool, cores)
@@ -87,24 +84,14 @@ def command(
     records = [row.record for row in rows]
     if len(records) == 1 and records[0]["error"]:
         raise InputError(records[0]["error"])
-    _show(records, as_json or (out is not None and len(records) > _MOST_SHOWN_BESIDE_A_FILE))
+    _show(records, as_json or (out is not None and len(records) > MOST_ROWS_BESIDE_A_FILE))
     if out:
         from pvpipe.cli.fit_table import write_fits
 
         write_fits(out, records, {**options, "pool": pool, "reading": read_options})
-        note(f"wrote {out}")
     if plot:
         _plot(plot, entries, rows)
     sys.exit(1 if any(record["error"] for record in records) else 0)
-
-
-def _check_target(flag: str, path: Path | None, suffixes: tuple[str, ...], sources: list[Path | str]) -> None:
-    if path is None:
-        return
-    if path.suffix.lower() not in suffixes:
-        raise InputError(f"{flag} {path}: the name must end in {', '.join(suffixes[:-1])} or {suffixes[-1]}")
-    if os.path.exists(path) and any(isinstance(each, Path) and path.samefile(each) for each in sources):
-        raise InputError(f"{flag} {path} is also among the files to read; write it somewhere else")
 
 
 def _show(records: list[dict[str, Any]], remarks_only: bool) -> None:

@@ -1,6 +1,7 @@
 """Fits as a terminal shows them: in full for one curve, a line each for several."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -10,7 +11,7 @@ from pvpipe.cli.output import printable, text_table
 
 Record = Mapping[str, Any]
 _STRONG_CORRELATION = 0.99
-_MOST_REMARKS = 30
+_MOST_REMARKS = 15
 
 
 def in_full(record: Record) -> str:
@@ -69,22 +70,25 @@ def in_brief(records: Sequence[Record]) -> str:
 
 
 def remarks(records: Sequence[Record]) -> Iterator[str]:
-    """Failures, assumptions and warnings. One that holds for many curves is said once."""
-    titles = defaultdict(list)
-    for record in records:
-        if record["error"]:
-            yield f"failed: {record['error']}"
-        for kind, key in (("assumed", "assumptions"), ("warning", "warnings")):
-            for text in record[key]:
-                titles[kind, text].append(_title(record))
-    for (kind, text), named in list(titles.items())[:_MOST_REMARKS]:
-        if len(named) == len(records):
-            yield f"{kind}: {text}"
-        else:
-            more = f" and {len(named) - 3:,} more" if len(named) > 3 else ""
-            yield f"{kind} ({', '.join(named[:3])}{more}): {text}"
-    if len(titles) > _MOST_REMARKS:
-        yield f"and {len(titles) - _MOST_REMARKS:,} more remarks; --out and --json hold them all"
+    """Assumptions, warnings and failures. One that holds for many curves is said once."""
+    for kind, key in (("assumed", "assumptions"), ("warning", "warnings")):
+        said = [(text, _title(record)) for record in records for text in record[key]]
+        is_crowded = len(records) > 1 and len({text for text, _ in said}) > _MOST_REMARKS
+        groups = defaultdict(list)
+        for text, title in said:  # in a crowd, those that differ only in their numbers count as one
+            groups[re.sub(r"\d[\d.e+-]*", "", text) if is_crowded else text].append((text, title))
+        for group in groups.values():
+            text, title = group[0]
+            if len(group) == 1:
+                yield f"{kind} ({title}): {text}" if len(records) > 1 else f"{kind}: {text}"
+            elif any(other != text for other, _ in group):
+                yield f"{kind} ({title}, and {len(group) - 1:,} more like it): {text}"
+            elif len(group) == len(records):
+                yield f"{kind} (all): {text}"
+            else:
+                others = group[1][1] if len(group) == 2 else f"{len(group) - 1:,} more"
+                yield f"{kind} ({title} and {others}): {text}"
+    yield from (f"failed: {record['error']}" for record in records if record["error"])
 
 
 def _title(record: Record) -> str:

@@ -1,10 +1,20 @@
-"""What commands print: results on standard output, all else on standard error."""
+"""What commands print and write: results on standard output, all else on standard error."""
 
+import csv
+import io
 import json
 import math
+import os
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
+
+from pvpipe.base.errors import InputError
+from pvpipe.base.files import write_text
+
+MOST_ROWS_BESIDE_A_FILE = 40  # a longer table is not printed too
+_FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
 
 
 def print_json(record: Mapping[str, Any]) -> None:
@@ -54,3 +64,43 @@ def text_table(rows: Sequence[Sequence[str]], header: Sequence[str] | None = Non
         for column in range(max(map(len, lines), default=0))
     ]
     return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+
+
+def check_targets(
+    targets: Mapping[str, Path | None], sources: Iterable[str | Path], tables: Sequence[str] = (".csv",)
+) -> None:
+    """`--plot` names a figure and every other flag a table. None may be a source, or another target."""
+    taken = {os.path.realpath(source) for source in sources}
+    for flag, path in targets.items():
+        if path is None:
+            continue
+        suffixes = _FIGURE_SUFFIXES if flag == "--plot" else tables
+        if path.suffix.lower() not in suffixes:
+            raise InputError(f"{flag} {path}: the name must end in {' or '.join(suffixes)}")
+        if os.path.realpath(path) in taken:
+            raise InputError(f"{flag} {path} is also read or written by this command; write it elsewhere")
+        taken.add(os.path.realpath(path))
+
+
+def table_cell(value: Any) -> Any:
+    """A value as a table holds it: sentences joined, and NaN left empty."""
+    if isinstance(value, list | tuple):
+        value = " | ".join(value)
+    if isinstance(value, str):  # a file's name need not be valid Unicode
+        return value.encode(errors="backslashreplace").decode()
+    return None if isinstance(value, float) and math.isnan(value) else value
+
+
+def write_rows(path: Path, rows: Sequence[Mapping[str, Any]]) -> None:
+    """A CSV file with a column for each key of any row. No text in it runs as a spreadsheet's formula."""
+    from pvpipe.report.escaping import spreadsheet_text
+
+    names = list({name: None for row in rows for name in row})
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(names)
+    for row in rows:
+        cells = (table_cell(row.get(name)) for name in names)
+        writer.writerow([spreadsheet_text(cell) if isinstance(cell, str) else cell for cell in cells])
+    write_text(path, text.getvalue())
+    note(f"wrote {path}")

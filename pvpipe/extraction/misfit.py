@@ -52,7 +52,7 @@ def _describe_dent(voltage: Floats, current: Floats, noise: float) -> str | None
         (current[after] - np.interp(voltage[after], voltage[ends], current[ends])).max() if len(after) else 0
     )
     if bulge > _NOTABLE + 3 * noise:
-        return f"near {voltage[at]:.3g} V it has a step, as from partial shading or mismatched cells"
+        return f"near {voltage[at]:.3g} V it has a step, as from shading, mismatch or changing light"
     return f"near {voltage[at]:.3g} V it has an S shape, as from a contact barrier or a current limit"
 
 

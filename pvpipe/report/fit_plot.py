@@ -43,7 +43,7 @@ def draw_fits(fits: Sequence[tuple[Curve, Circuit]]) -> Canvas:
         shown = np.argsort(curve.voltage)[:: math.ceil(len(curve.voltage) / _MOST_MARKERS)]
         voltage, current = curve.voltage[shown], curve.current[shown]
         dots = {**style, "linestyle": "", "fillstyle": "none", "markeredgewidth": 0.6}
-        dots |= {"markersize": 1.5, "alpha": 0.5} if len(shown) > 200 else {}
+        dots |= {"markersize": 1.8, "alpha": 0.6} if len(shown) * len(fits) > 250 else {}
         grid = np.linspace(curve.voltage.min(), curve.voltage.max(), 400)
         model, line = circuit.current(grid), {"color": style["color"], "linewidth": 1.0}
         for x, y, look in ((voltage, current, dots), (grid, model, line)):

@@ -1,0 +1,94 @@
+"""The accuracy figures of docs/fitting.md."""
+
+import warnings
+from dataclasses import replace
+
+import numpy as np
+from fit_data import FIVE, PUBLIC_DATA, ivcurves_case, random_devices, sandia_curves, sandia_simple_rmse
+
+from pvpipe import fit
+from pvpipe.circuit.parameters import DIODES
+from pvpipe.problems.curve_task import rmse
+
+
+def on_sandia_curves():
+    curves = sandia_curves()
+    fits = [fit(*curve) for curve in curves]
+    physical = sum(all(0 < value < np.inf for value in each.to_pvlib().values()) for each in fits)
+    ratios = np.array(
+        [each.rmse_current / sandia_simple_rmse(*curve) for each, curve in zip(fits, curves, strict=True)]
+    )
+    ratios = ratios[np.isfinite(ratios)]
+    print(f"Sandia: {physical} of {len(fits)} fits are physical, and {len(ratios)} of fit_sandia_simple's")
+    print(f"  RMSE over fit_sandia_simple's: median {np.median(ratios):.2f}, at most {ratios.max():.2f}")
+
+
+def on_ivcurves():
+    for case in ("1", "2"):
+        pairs = zip(*ivcurves_case(case), strict=True)
+        worst = max(
+            abs(fit(curve).parameters[name] / truth[name] - 1) for curve, truth in pairs for name in FIVE
+        )
+        print(f"ivcurves case {case} (simulated): largest relative error {worst:.1e}")
+    for case in ("3a", "3b", "3c", "3d"):
+        curves, (truth,) = ivcurves_case(case)
+        found = fit(curves, pool=True).parameters
+        score = sum(abs(found[name] / truth[name] - 1) for name in FIVE)
+        print(f"ivcurves case {case} (simulated), pooled: score {score:.3f}")
+
+
+def against_the_truth():
+    for model, count, harsh in (
+        ("sdm", 1000, False),
+        ("sdm", 1000, True),
+        ("ddm", 300, True),
+        ("tdm", 300, True),
+    ):
+        worse = sum(
+            fit(curve, model=model).rmse_current > rmse(truth.current(curve.voltage) - curve.current)
+            for curve, truth in random_devices(count, 0, DIODES[model], harsh)
+        )
+        print(f"{count} {'harsh ' * harsh}simulated {model} devices: {worse} fits are worse than the truth")
+
+
+def coverage():
+    rng = np.random.default_rng(0)
+
+    def with_noise(kind, curve, truth):
+        exact = truth.current(curve.voltage)
+        noise = rng.normal(0, np.std(curve.current - exact) / exact.max(), (2, len(exact)))
+        if kind == "gain":
+            return replace(curve, current=exact * (1 + noise[0]))
+        if kind == "voltage and current":
+            voltage = curve.voltage + 0.3 * noise[0] * curve.voltage.max()
+            return replace(curve, voltage=voltage, current=exact + 0.3 * noise[1] * exact.max())
+        return curve
+
+    cases = [
+        ("current", "current"),
+        ("current", "residual"),
+        ("gain", "current"),
+        ("voltage and current", "current"),
+    ]
+    for kind, objective in cases:
+        covered = []
+        for curve, truth in random_devices(1000, 0):
+            found = fit(with_noise(kind, curve, truth), objective=objective)
+            true = truth.parameters(curve.thermal_voltage)
+            if not found.warnings:
+                covered.append(
+                    [found.intervals[name][0] <= true[name] <= found.intervals[name][1] for name in FIVE]
+                )
+        shares = ", ".join(f"{100 * share:.1f}" for share in np.mean(covered, axis=0))
+        print(f"noise in the {kind}, {objective} objective: {len(covered)} unwarned, coverage {shares} %")
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", RuntimeWarning)  # pvlib's, on curves where its estimate is unphysical
+    if PUBLIC_DATA.is_dir():
+        on_sandia_curves()
+        on_ivcurves()
+    else:
+        print("Sandia's curves are skipped: they need the public data (docs/data.md).")
+    against_the_truth()
+    coverage()

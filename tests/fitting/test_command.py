@@ -1,0 +1,149 @@
+"""`pvpipe fit`, as a user runs it."""
+
+import csv
+import json
+import operator
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pyarrow.parquet as pq
+import pytest
+from click.testing import CliRunner
+
+from pvpipe import Curve, fit
+from pvpipe.cli import parallel
+from pvpipe.cli.main import main
+from pvpipe.report.fit_plot import draw_fits
+from pvpipe.study.storage import provenance_of
+
+
+def pvpipe_fit(*arguments):
+    return CliRunner().invoke(main, ["fit", *map(str, arguments)], catch_exceptions=False)
+
+
+def records(result):
+    return [json.loads(line, parse_constant=pytest.fail) for line in result.stdout.splitlines()]
+
+
+@pytest.fixture
+def folder(tmp_path, noisy):
+    """Three good files in mA, and between them one that holds no curve."""
+    (folder := tmp_path / "curves").mkdir()
+    for name, gain in (("=a", 1.0), ("c", 1.001), ("d", 0.999)):
+        table = np.c_[noisy[0], noisy[1] * gain * 1000]
+        np.savetxt(
+            folder / f"{name}.csv", table, delimiter=",", header="Voltage (V),Current (mA)", comments=""
+        )
+    (folder / "b.csv").write_text("notes\nnothing was measured\n")
+    return folder
+
+
+def test_the_table_shows_values_with_error_bars():
+    result = pvpipe_fit("rtc_france")
+    assert result.exit_code == 0
+    lines = [line.split() for line in result.stdout.splitlines()]
+    assert ["n", "1.47727", "0.011", "1.4550", "to", "1.4999"] in lines
+    assert ["rmse_current", "7.73006e-04", "A"] in lines
+
+
+def test_json_is_strict_and_matches_the_python_api(folder, noisy):
+    result = pvpipe_fit(
+        folder / "=a.csv", "--json", "--bound", "nNsVth=1.75:", "--fix", "resistance_shunt=inf"
+    )
+    (record,) = records(result)
+    expected = fit(*noisy, bounds={"nNsVth": (1.75, np.inf)}, fix={"resistance_shunt": np.inf})
+    assert (record["curve"], record["status"], result.exit_code) == ("=a", "ok", 0)
+    assert record["parameters"]["n"] is record["parameters"]["resistance_shunt"] is None
+    for name in ("rmse_current", "rmse_residual", "i_sc", "v_oc", "p_mp"):
+        assert record[name] == pytest.approx(getattr(expected, name), rel=1e-6)
+    assert "mA" in record["assumptions"][0] and "mA" in result.stderr
+
+
+def test_one_bad_file_is_a_failed_row(folder, tmp_path):
+    result = pvpipe_fit(folder, "--out", tmp_path / "fits.csv")
+    with open(tmp_path / "fits.csv", newline="", encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    assert result.exit_code == 1
+    assert [(row["curve"], row["status"]) for row in rows] == [
+        ("'=a", "ok"),
+        ("b", "failed"),
+        ("c", "ok"),
+        ("d", "ok"),
+    ]
+    assert "b.csv" in rows[1]["error"] and "3 fitted, 1 failed" in result.stderr
+    assert float(rows[0]["nNsVth_low"]) < float(rows[0]["nNsVth"]) < float(rows[0]["nNsVth_high"])
+    assert "mA" in rows[0]["assumptions"]
+
+
+def test_parquet_carries_its_provenance(folder, tmp_path):
+    pvpipe_fit(folder, "--model", "auto", "--temperature", 25, "--out", tmp_path / "fits.parquet")
+    with pq.ParquetFile(tmp_path / "fits.parquet") as file:
+        stamp, columns = provenance_of(file), file.read().to_pydict()
+    assert stamp["format_version"] >= 1 and stamp["fingerprint"] and stamp["software"]["pvpipe"]
+    assert stamp["settings"]["reading"] == {"temperature": 25}
+    assert (columns["curve"][0], columns["model"][0], columns["n_2"][0]) == ("=a", "sdm", None)
+    assert columns["photocurrent"] == [pytest.approx(8, abs=0.02), None, *[pytest.approx(8, abs=0.02)] * 2]
+
+
+def test_pooling_gives_one_row(folder):
+    (record,) = records(pvpipe_fit(folder / "[cd].csv", "--pool", "--json"))
+    assert (record["points"], record["status"]) == (200, "ok")
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_processes_give_the_same_rows_in_the_same_order(folder, monkeypatch):
+    monkeypatch.setattr(parallel, "_WORTH_PROCESSES", 0.0)
+    assert os.getpid() not in list(parallel.on_all_cores(operator.call, [os.getpid] * 6, 2, "job"))[2:]
+    one, two = (pvpipe_fit(folder, "rtc_france", "--json", "--cores", cores) for cores in (1, 2))
+    assert len(records(one)) == 5 and one.stdout == two.stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["rtc_frnce"], "rtc_france"),
+        (["b.csv"], "b.csv"),
+        (["c.csv", "--bound", "n=1"], "NAME=LOW:HIGH"),
+        (["c.csv", "--fix", "n=one"], "not a number"),
+        (["c.csv", "--fix", "n=1", "--fix", "n=2"], "twice"),
+        (["c.csv", "d.csv", "--bound", "n=2:1"], "reversed"),
+        (["c.csv", "d.csv", "--algorithm", "gbx"], "gbo"),
+        (["c.csv", "d.csv", "--cells-in-series", "0"], "cells"),
+        (["c.csv", "--out", "fits.xlsx"], ".csv or .parquet"),
+        (["c.csv", "--out", "c.csv"], "also read"),
+    ],
+)
+def test_bad_input_exits_with_2(folder, monkeypatch, arguments, message):
+    monkeypatch.chdir(folder)
+    result = pvpipe_fit(*arguments)
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert message in result.stderr
+
+
+def test_the_plot_is_written(tmp_path):
+    assert pvpipe_fit("s75_200", "s75_1000", "--plot", tmp_path / "fits.svg").exit_code == 0
+    assert "s75_200 (simulated)" in (tmp_path / "fits.svg").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(("dark", "middle"), [(False, "Power (nW)"), (True, "|Current| (A)")])
+def test_the_plot_suits_the_curve(noisy, dark, middle):
+    curve = Curve(noisy[0], (noisy[1] - 8 * dark) * 1e-10, dark=dark)
+    axes = draw_fits([(curve, fit(curve).circuit)]).axes
+    assert [each.get_ylabel() for each in axes] == ["Current (nA)", middle, "Model less data (pA)"]
+    assert axes[0].lines[0].get_ydata() == pytest.approx(curve.current * 1e9)
+
+
+@pytest.mark.slow
+def test_only_a_first_fit_compiles_and_only_the_solver(tmp_path):
+    command = [sys.executable, "-m", "pvpipe", "fit", "rtc_france", "--json"]
+    environment = os.environ | {"PVPIPE_CACHE_DIR": str(tmp_path)}
+    first, second = (
+        subprocess.run(command, env=environment, capture_output=True, text=True) for _ in range(2)
+    )
+    assert (first.stderr.count("compiling"), second.stderr) == (1, "")
+    assert first.stdout == second.stdout
+    compiled = [file.name.partition("-")[0] for file in tmp_path.iterdir()]
+    assert compiled.count("linearise") == 1
+    assert not {"evaluate", "current_rmse", "residual_rmse"} & set(compiled)
