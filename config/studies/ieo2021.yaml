@@ -11,6 +11,15 @@ problems:
     models: [ddm]
     population: 80
     iterations: 60
+  # The other reading, as thousands of evaluations, on the module of Tables 11 and 12.
+  - datasheets: [kc200gt]
+    models: [sdm]
+    population: 50
+    budget: 50000
+  - datasheets: [kc200gt]
+    models: [ddm]
+    population: 80
+    budget: 60000
 algorithms: [ieo, eo, ga, pso, woa, gwo, sca, mvo]
 seeds: 30
 sections: [paper_solutions]

@@ -27,7 +27,7 @@ def test_every_figure_has_its_digits_in_the_paper(paper_lines, paper):
 def test_the_study_runs_every_row_that_its_paper_ran_by_its_protocol(study_config, paper):
     contests = {
         (each.problem.dataset, each.problem.model, each.label): each
-        for each in expand(parse_config(study_config(paper)))
+        for each in reversed(expand(parse_config(study_config(paper))))  # the first of a kind counts
     }
     claims = [
         claim for claim in read_claims(published_files()[paper]) if claim.run_as and claim.statistic != "fit"

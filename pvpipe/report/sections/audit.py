@@ -54,8 +54,9 @@ def section(results: Results) -> Section | None:
         [
             f"{source}Each verdict is computed by fixed rules. A fit is checked against its printed "
             "parameters, allowing for their rounding and for rounded constants. A statistic of runs is "
-            "checked against the range that our runs allow. A miss can come from chance, from a choice that the "
-            f'paper leaves open, or from a misprint; "{UNCHECKED}" says nothing against a figure.',
+            "checked against the range that our runs allow. A miss can come from chance, from "
+            f'a choice that the paper leaves open, or from a misprint; "{UNCHECKED}" says nothing '
+            "against a figure.",
             Table(
                 "audit_summary",
                 "Verdicts by table. A figure is the paper's own (run) or taken from another paper (quoted).",

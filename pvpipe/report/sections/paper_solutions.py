@@ -102,7 +102,7 @@ def _findings(runs: pd.DataFrame, label: str) -> list[str]:
 def _grid(problems: pd.DataFrame) -> tuple[Canvas, list[tuple[Axes, pd.Series]]]:
     canvas, grid = panels(len(problems), height=2.1)
     for axes, title in zip(grid, problems["title"], strict=True):
-        axes.set_title(short_text(title))
+        axes.set_title(short_text(title, 30))
     return canvas, [(axes, problem) for axes, (_, problem) in zip(grid, problems.iterrows(), strict=True)]
 
 
