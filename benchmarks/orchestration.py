@@ -35,9 +35,8 @@ def main():
     print_ratio("the same with start-up", whole[1], whole[2])
     # All time outside the runs is taken as serial, though writing files is not.
     serial = median(1 - inside / seconds for inside, seconds in zip(summed[1], stage[1], strict=True))
-    print(
-        f"serial share of the stage {serial:.1%}: Amdahl's law allows {1 / (serial + (1 - serial) / 32):.1f} on 32 cores"
-    )
+    allowed = 1 / (serial + (1 - serial) / 32)
+    print(f"serial share of the stage {serial:.1%}: Amdahl's law allows {allowed:.1f} on 32 cores")
 
 
 if __name__ == "__main__":

@@ -33,8 +33,8 @@ def scale_runs():
             print(
                 f"{seeds} seeds: {whole.end:.0f} s in all; fits {fits:.0f} s, collecting "
                 f"{whole.last_job['collect'] - whole.last_job['fit']:.1f} s, the report "
-                f"{whole.end - whole.last_job['collect']:.0f} s; {stored / 1e6:.0f} MB of Parquet; aggregation "
-                f"peaks at {aggregation.peak_mebibytes:.0f} MiB (target < 1024)",
+                f"{whole.end - whole.last_job['collect']:.0f} s; {stored / 1e6:.0f} MB of Parquet; "
+                f"aggregation peaks at {aggregation.peak_mebibytes:.0f} MiB (target < 1024)",
                 flush=True,
             )
     print(f"ten times the runs take {totals[300] / totals[30]:.1f} times as long (target <= 10)")

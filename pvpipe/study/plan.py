@@ -36,8 +36,8 @@ class Study:
             self.config,
             package_fingerprint("pvpipe.study.collect:collect"),
         )
-        # Its name says what the tables hold, even where Snakemake's records were lost or never copied.
-        self.stamp = f"{self.folder}/.collected/{self.fingerprint}"
+        # A new stamp makes the tables out of date, even where Snakemake's records were lost or never copied.
+        self.stamp = f"{self.folder}/.stamp/{self.fingerprint}"
         self._by_stem = {f"{self.folder}/fits/{contest.stem}": contest for contest in self.contests}
         for name in self._keys.audit:
             if not os.path.isfile(name):
@@ -98,13 +98,15 @@ class Study:
             raise InputError("\n".join(failures))
         write_text(receipt, "\n".join(paths))
 
+    def write_stamp(self) -> None:
+        for stale in Path(self.stamp).parent.glob("*"):
+            stale.unlink()
+        write_text(self.stamp, self.fingerprint)
+
     def collect(self) -> None:
         from pvpipe.study.collect import collect
 
-        for stale in Path(self.stamp).parent.glob("*"):
-            stale.unlink()
         collect(self.blocks, self.tables, {"fingerprint": self.fingerprint, "config": self.config})
-        write_text(self.stamp, "")
 
     def collect_minutes(self, attempt: int) -> int:
         return math.ceil(5 + self.runs / self._keys.seeds_per_job / 3000 + self.runs / 200_000) * 2 ** (

@@ -54,7 +54,8 @@ def edit(folder, file, old, new):
 def refitted(folder):
     """Bring the tables up to date, and give the (dataset, algorithm) of each fit job that ran."""
     before = folder.fit_files()
-    rules = rules_run(folder.run("collect"))
+    rules = rules_run(folder.run("results/small/tables/runs.parquet"))
+    del rules["stamp"]
     after = folder.fit_files()
     assert before.items() <= after.items()
     jobs = sorted((path.parts[0], path.parts[2]) for path in after.keys() - before.keys())

@@ -1,0 +1,64 @@
+import json
+import re
+import shutil
+import zipfile
+
+import pytest
+
+from pvpipe.base.files import PACKAGE_FOLDER
+from tests.workflow.folder import CHECKOUT, SMALL, Folder, rules_run
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """A finished study that runs on a copy of the package, which the tests may edit."""
+    path = tmp_path_factory.mktemp("report")
+    shutil.copytree(PACKAGE_FOLDER, path / "source" / "pvpipe")
+    for name in ("workflow", "config", "resources"):
+        (path / "source" / name).symlink_to(CHECKOUT / name)
+    algorithms = [{"name": "de", "label": "<b>=1+1 & 50%_x *a* {{7*7}}"}, "woa"]
+    folder = Folder(path / "study", {**SMALL, "algorithms": algorithms}, PYTHONPATH=str(path / "source"))
+    folder.run()
+    return folder
+
+
+def test_snakemakes_own_report_has_each_caption_as_text(folder):
+    folder.run("--report", "snakemake.zip")
+    with zipfile.ZipFile(folder.path / "snakemake.zip") as archive:
+        names = archive.namelist()
+        page = archive.read("snakemake/report.html").decode()
+    assert all(any(name.endswith(end) for name in names) for end in ("/summary.csv", "/box_rtc_france.png"))
+    captions = [json.loads(text) for text in re.findall(r'"caption": ("(?:\\.|[^"\\])*")', page)]
+    assert all(captions)
+    assert any("Rank-sum tests of &lt;b&gt;=1+1 &amp; 50%_x *a* {{7*7}}" in caption for caption in captions)
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "expected"),
+    [
+        ("report/sections/box.py", "_HALF_BOX = ", "_HALF_BOX = 0.9 * ", ["box"]),
+        ("analysis/friedman.py", "len(ranks) < 2", "len(ranks) <= 1", ["friedman"]),
+        ("report/page/page.css", "2.5rem", "2rem", []),
+    ],
+)
+def test_an_edit_redoes_only_the_sections_that_use_it(folder, file, old, new, expected):
+    path = folder.path.parent / "source" / "pvpipe" / file
+    original = path.read_text()
+    assert old in original
+    path.write_text(original.replace(old, new))
+    output = folder.run("--dry-run", "--quiet", "host")
+    path.write_text(original)
+    assert re.findall(r"wildcards: section=(\w+)", output) == expected
+    assert set(rules_run(output)) - {"all", "results", "section"} == {"page"}
+
+
+def test_what_leaves_the_config_leaves_the_report(folder):
+    assert (folder.results / "tables" / "wilcoxon.csv").exists()
+    folder.configure(algorithms=["woa"], problems=[{"datasets": ["stm6_40_36"]}])
+    folder.run()
+    names = [file.name for part in ("tables", "figures") for file in (folder.results / part).iterdir()]
+    assert "box_stm6_40_36.pdf" in names
+    assert [name for name in names if "rtc_france" in name or "wilcoxon" in name] == []
+    assert "Nothing to be done" in folder.run()
