@@ -1,6 +1,7 @@
 """One curve, saved in many ways, is always the same curve."""
 
 import re
+from datetime import datetime, time
 
 import numpy as np
 import pytest
@@ -216,6 +217,28 @@ def test_workbook_forms(read, workbook):
         assert (curve.name, curve.warnings) == ("cell", ())
 
 
+def test_a_lab_notebook(tmp_path):
+    import openpyxl
+
+    book = openpyxl.Workbook()
+    sheet = book.active
+    sheet.append(["Measured", datetime(2024, 5, 1), None, "Temperature (°C)", 33])
+    sheet.append([None, "new", None, "aged"])
+    sheet.merge_cells("B2:C2")
+    sheet.append(["Time", "Voltage\n(V)", "Current\n(mA)", "Voltage\n(V)", "Current\n(mA)", "Good"])
+    for second, (v, i) in enumerate(zip(V.tolist(), I.tolist(), strict=True)):
+        sheet.append([time(12, 0, second), v, i * 1e3, v, i * 500, True])
+    sheet.append(["Average", 0.33, 550, 0.33, 275])
+    sheet["Z900"].number_format = "0.00"
+    book.copy_worksheet(sheet).sheet_state = "hidden"
+    book.create_chartsheet("plot").add_chart(openpyxl.chart.ScatterChart())
+    book.save(tmp_path / "lab.xlsx")
+    new, aged = read_curves(tmp_path / "lab.xlsx")
+    assert (new.name, aged.name, new.temperature, new.warnings) == ("lab:new", "lab:aged", 33, ())
+    assert_points(new)
+    assert_points(aged, V, I / 2)
+
+
 def test_parquet_forms(tmp_path):
     import pyarrow as pa
     import pyarrow.parquet as pq
@@ -262,3 +285,16 @@ def test_a_long_file_is_read_to_the_last_digit(read, form):
     (curve,) = read(with_line(commas(content) if ";" in form else content, 3000, ""))
     assert np.array_equal(curve.voltage, voltage)
     assert np.array_equal(curve.current, current)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("layout", ["columns", "rows"])
+def test_a_million_points(tmp_path, layout):
+    voltage = np.linspace(-0.2, 0.59, 1_000_000).round(8)
+    current = (np.interp(voltage, V, I) + np.random.default_rng(0).normal(0, 1e-3, len(voltage))).round(6)
+    columns = [["V", *map(str, voltage.tolist())], ["I", *map(str, current.tolist())]]
+    rows = columns if layout == "rows" else zip(*columns, strict=True)
+    (tmp_path / "long.csv").write_text("\n".join(map(",".join, rows)))
+    (curve,) = read_curves(tmp_path / "long.csv")
+    assert_points(curve, voltage, current)
+    assert curve.warnings == ()

@@ -163,6 +163,7 @@ def test_no_file_gives_a_traceback(tmp_path_factory, edits, delimiter, length):
         ("MAX_FILE_BYTES", 100, "MB"),
         ("MAX_ROWS", 20, "20 rows"),
         ("MAX_CELLS", 50, "50 cells"),
+        ("MAX_CELLS", 80, "80 cells (rows"),
         ("MAX_CURVES", 1, "1 curves"),
     ],
 )

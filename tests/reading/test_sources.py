@@ -11,7 +11,7 @@ from click.testing import CliRunner
 from pvpipe import InputError
 from pvpipe.cli.inspect import command
 from pvpipe.cli.main import main
-from pvpipe.data.reading import ReadOptions, expand_sources, read_sample_sheet, sample_sheet_files
+from pvpipe.data.reading import ReadOptions, expand_sources, read_sample_sheet
 from tests.reading.samples import I, V, assert_points, text
 
 
@@ -51,7 +51,6 @@ def test_a_sample_sheet_makes_a_sweep(folder, content):
     found = [(c.name, c.device, c.cells_in_series, c.temperature, c.irradiance) for c in curves]
     assert found == [("c2", "panel", 36, 25.5, 1000), ("c10", "panel", 36, 25.5, 200)]
     assert_points(curves[0])
-    assert sample_sheet_files(sheet) == [folder / "iv" / "c2.CSV", folder / "iv" / "c10.csv"]
 
 
 def test_a_sample_sheet_as_a_workbook(folder, workbook):

@@ -11,13 +11,12 @@ from pvpipe.data.reading.sources import expand_sources
 
 if TYPE_CHECKING:
     from pvpipe.data.reading.reader import read_curves
-    from pvpipe.data.reading.sample_sheet import read_sample_sheet, sample_sheet_files
+    from pvpipe.data.reading.sample_sheet import read_sample_sheet
 
-__all__ = ["ReadOptions", "expand_sources", "read_curves", "read_sample_sheet", "sample_sheet_files"]
+__all__ = ["ReadOptions", "expand_sources", "read_curves", "read_sample_sheet"]
 _MODULES = {
     "read_curves": "reader",
     "read_sample_sheet": "sample_sheet",
-    "sample_sheet_files": "sample_sheet",
 }
 
 

@@ -50,9 +50,8 @@ def _finish(series: Series, rows: Indices, scaled: Scaled, options: ReadOptions)
     _check_points(series, rows, scaled.voltage, scaled.current)
     dark = set_signs(scaled, options)
     if (clipped := _clipped(grid, rows, scaled, options)).any():
-        rows, scaled.voltage, scaled.current = (
-            each[~clipped] for each in (rows, scaled.voltage, scaled.current)
-        )
+        rows = rows[~clipped]
+        scaled.voltage, scaled.current = scaled.voltage[~clipped], scaled.current[~clipped]
         _check_points(series, rows, scaled.voltage, scaled.current, " within the --compliance limit")
     _check_shape(series, rows, scaled)
     if not dark and not ((scaled.voltage > 0) & (scaled.current > 0)).any():

@@ -56,6 +56,8 @@ def decode_lines(content: bytes, where: str, encoding: str | None) -> tuple[list
         if content.startswith(signature):
             raise InputError(f"{where}: is {description}.")
     limits.check_size(where, max(content.count(b"\n"), content.count(b"\r") // 2), 1)
+    # Each of these marks ends a cell or lies inside one, so a file with too many cells is never decoded.
+    limits.check_limit(where, max(map(content.count, b",;\t|.")), limits.MAX_CELLS, "cells")
     assumptions = []
     if encoding := encoding or _marked_encoding(content):
         try:

@@ -127,8 +127,8 @@ def _split_unit(text: str) -> tuple[str, Unit | None, bool]:
             if not is_label and (unit := electrical_unit(candidate)):
                 is_sure = len(candidate) > 1 or bool(match[0].strip(" _-."))
                 return (text[: match.start()] + text[end:]).strip(), unit, is_sure
-    if match := re.fullmatch(r"(.*(?:[a-z]{3}|^[IJVU])_?)([mμun][AV])", text):  # CurrentmA
-        return match[1], electrical_unit(match[2]), True
+    if glued := re.fullmatch(r"(.*(?:[a-z]{3}|^[IJVU])_?)([mμun][AV])", text):  # CurrentmA
+        return glued[1], electrical_unit(glued[2]), True
     return text, None, False
 
 

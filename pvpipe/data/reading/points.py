@@ -39,7 +39,7 @@ def find_points(table: Table, voltage: int, current: int) -> Points:
     grid, pair = table.grid, [voltage, current]
     window = slice(table.start, table.stop)
     is_number = grid.is_number[window, pair]
-    is_point = is_number.all(axis=1)
+    is_point = is_number[:, 0] & is_number[:, 1]
     points = Points(np.empty(0, dtype=np.intp))
     end = _end_of_points(table, pair, is_point, points)
     is_point[end:] = False

@@ -67,11 +67,6 @@ def read_sample_sheet(path: str | os.PathLike[str], **options: Any) -> list[Curv
     return _with_distinct_names(found)
 
 
-def sample_sheet_files(path: str | os.PathLike[str]) -> list[Path]:
-    """The files that a sheet lists, each once, without reading them."""
-    return list(dict.fromkeys(file for sample in _samples(Path(path)) for file in sample.files))
-
-
 def _with_distinct_names(found: list[tuple[_Sample, Curve]]) -> list[Curve]:
     """Files of one name in several folders get the folder's name too."""
     totals = Counter(curve.name for _, curve in found)

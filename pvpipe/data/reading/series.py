@@ -120,13 +120,13 @@ def _series_of_tables(tables: list[Table], options: ReadOptions) -> list[Series]
             for series in found:
                 series.label = f"{title} {series.label}".strip()
     found = [series for each in by_table for series in each]
-    for table, refusal in refusals:
+    for table, reason in refusals:
         if (
             max(table.count(k) for k, heading in enumerate(table.headings) if heading.text)
             >= limits.MIN_POINTS
         ):
             for series in found:
-                series.warnings.append(f"Another table was not read: {refusal}")
+                series.warnings.append(f"Another table was not read: {reason}")
     return found
 
 
@@ -169,7 +169,7 @@ def _is_row_pair(voltage: Floats, current: Floats, options: ReadOptions) -> bool
     if not shape.looks_like_curve(voltage, current) or shape.looks_swapped(voltage, current):
         return False
     steps = np.diff(voltage[np.isfinite(voltage)])
-    return options.layout == "rows" or max(np.mean(steps >= 0), np.mean(steps <= 0)) > 0.8
+    return options.layout == "rows" or bool(max(np.mean(steps >= 0), np.mean(steps <= 0)) > 0.8)
 
 
 def _series_of(table: Table, choice: Choice, options: ReadOptions) -> list[Series]:

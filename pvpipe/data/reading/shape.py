@@ -30,13 +30,19 @@ def outline(voltage: Floats, current: Floats, points: int = _OUTLINE_POINTS) -> 
     if (size := len(voltage) // points) < 3:
         return voltage, current
     spare = len(voltage) % size  # left out at the low end, which says least
-    return np.median(voltage[spare:].reshape(-1, size), 1), np.median(current[spare:].reshape(-1, size), 1)
+    return _median(voltage[spare:].reshape(-1, size)), _median(current[spare:].reshape(-1, size))
+
+
+def _median(values: Floats) -> Floats:
+    """Along the last axis. On a few dozen points `np.median` takes ten times as long."""
+    ordered, count = np.sort(values), values.shape[-1]
+    return (ordered[..., (count - 1) // 2] + ordered[..., count // 2]) / 2
 
 
 def find_orientation(voltage: Floats, current: Floats, dark: bool | None = None) -> Orientation:
     """From an outline. `dark` overrides what the shape suggests."""
     nearest = np.argsort(np.abs(voltage), kind="stable")[: 3 if len(voltage) > 12 else 1]
-    at_zero = float(np.median(current[nearest]))
+    at_zero = float(_median(current[nearest]))
     if dark is None:
         dark = _is_dark(voltage, current, at_zero)
     if dark:
@@ -51,7 +57,7 @@ def find_orientation(voltage: Floats, current: Floats, dark: bool | None = None)
     sign = -1 if at_zero < 0 else 1
     # Forward is the side towards which the generated current falls.
     fall = abs(at_zero) - sign * current
-    noise = max(3 * float(np.median(np.abs(np.diff(current)))), 0.01 * abs(at_zero))
+    noise = max(3 * float(_median(np.abs(np.diff(current)))), 0.01 * abs(at_zero))
     is_reversed = voltage[-1] <= 0 or (
         fall[0] > max(fall[-1], min(noise, 0.2 * abs(at_zero))) and fall[1] > fall[-2]
     )
@@ -89,7 +95,8 @@ def is_one_way(voltage: Floats, current: Floats) -> bool:
     if len(voltage) < 3 or np.ptp(voltage) == 0 or np.ptp(current) == 0:
         return False
     if len(current) > 8:  # a running median, so that one bad point does not decide
-        current = np.median(np.lib.stride_tricks.sliding_window_view(np.pad(current, 1, "edge"), 3), 1)
+        middles = _median(np.stack([current[:-2], current[1:-1], current[2:]], axis=1))
+        current = np.concatenate([current[:1], middles, current[-1:]])
     return bool(np.abs(np.diff(current)).sum() <= 1.5 * abs(current[-1] - current[0]))
 
 
@@ -101,18 +108,15 @@ def looks_like_curve(voltage: Floats, current: Floats) -> bool:
     voltage, current, _ = oriented(voltage, current)
     drop = current[0] - current[-1]
     chord = current[0] - drop * (voltage - voltage[0]) / np.ptp(voltage)
-    return bool(
-        voltage[-1] > 0
-        and drop > 0.05 * abs(current[0])
-        and np.max(current - chord) > 0.1 * drop
-        and np.mean(current - chord) > 0.04 * drop
-    )
+    falls = voltage[-1] > 0 and drop > 0.05 * abs(current[0])
+    bulge = current - chord
+    return bool(falls and bulge.max() > 0.1 * drop and bulge.mean() > 0.04 * drop)
 
 
 def is_evenly_stepped(values: Floats) -> bool:
     steps = np.abs(np.diff(values[np.isfinite(values)]))
     steps = steps[steps > 0]
-    return len(steps) >= 3 and bool(np.mean(np.abs(steps - np.median(steps)) < 0.1 * np.median(steps)) > 0.8)
+    return len(steps) >= 3 and bool(np.mean(np.abs(steps - _median(steps)) < 0.1 * _median(steps)) > 0.8)
 
 
 def looks_swapped(voltage: Floats, current: Floats) -> bool:
