@@ -35,6 +35,6 @@ def arithmetic_move(
 ) -> float:
     """A new coordinate `j`: the best point's, divided or multiplied (Eq. 23), lowered or raised (Eq. 25)."""
     best, scale = problem.best[j], (problem.upper[j] - problem.lower[j]) * mu + problem.lower[j]
-    # Looking the move up costs less than two branches that cannot be predicted.
-    moves = (best - mop * scale, best + mop * scale, best / (mop + _EPSILON) * scale, best * mop * scale)
-    return moves[2 * (r1 > moa) + (r2 >= 0.5)]
+    explored = best * scale * (1.0 / (mop + _EPSILON) if r2 < 0.5 else mop)
+    exploited = best + scale * (-mop if r2 < 0.5 else mop)
+    return explored if r1 > moa else exploited

@@ -50,13 +50,13 @@ def random_moves(rng: Generator, done: float, settings: WhaleSettings) -> Moves:
 def propose_whales(problem: Problem, rng: Generator, whales: Population, moves: Moves) -> None:
     points, best = whales.points, problem.best
     for i in range(len(points)):
-        A, C, encircling = moves.A[i], moves.C[i], moves.p[i] < 0.5  # Eq. 15
+        spiral, A, C, encircling = moves.spirals[i], moves.A[i], moves.C[i], moves.p[i] < 0.5  # Eq. 15
         if encircling & (abs(A) >= 1.0):  # Eq. 16, with a random whale for each coordinate
             for j in range(len(best)):
                 partner = points[random_index(rng, len(points)), j]
                 whales.trials[i, j] = partner - A * abs(C * partner - points[i, j])
         else:  # Eqs. 11 and 12 have one form, which spares a branch that cannot be predicted
-            gain, reach = (moves.spirals[i], -A)[int(encircling)], (1.0, C)[int(encircling)]
+            gain, reach = (-A, C) if encircling else (spiral, 1.0)
             for j in range(len(best)):
                 whales.trials[i, j] = best[j] + gain * abs(reach * best[j] - points[i, j])
 

@@ -1,0 +1,101 @@
+"""The whole loop's time for an evaluation on the RTC France single-diode residual, against other libraries.
+
+All have the same box, population and budget. mealpy and pygmo call a Numba objective, SciPy a vectorised
+NumPy one. Our side is timed through `run`, set-up and trace included.
+"""
+
+import statistics
+from collections.abc import Callable
+
+import numpy as np
+from peer_process import Peer, peer_for
+from timing import print_ratio, take_turns
+
+from pvpipe.algorithms.running import random_stream, run
+from pvpipe.base.compiled import Floats, kernel
+from pvpipe.data.catalogue import load_curve
+from pvpipe.extraction.registry import find_algorithm
+from pvpipe.problems.curve_task import CurveTask
+from pvpipe.problems.problem import Problem, call_objective, new_problem
+
+POPULATION = 50
+PEER_BUDGET = 10_000  # mealpy takes about a second for this
+STUDY_BUDGET = 50_000
+SEEDS = 20  # of our runs in a turn, as one is too short to time
+MEALPY = {name: f"Original{name.upper()}" for name in ("woa", "gbo", "eo", "aoa", "gwo", "pso")}
+TASK = CurveTask(load_curve("rtc_france"), "sdm", "residual")
+
+Contender = Callable[[], int]  # returns the evaluations that it made
+
+
+def ours(name: str, budget: int) -> Contender:
+    algorithm = find_algorithm(name)
+    settings = algorithm.settings({"population": POPULATION})
+    return lambda: sum(
+        run(algorithm, TASK, budget, random_stream(seed), settings).evaluations for seed in range(SEEDS)
+    )
+
+
+def theirs(peer: Peer, library: str, **options: object) -> Contender:
+    size = {"population": POPULATION, "budget": PEER_BUDGET, "iterations": PEER_BUDGET // POPULATION - 1}
+    return lambda: peer(library=library, seed=1, **size, **options)["evaluations"]
+
+
+@kernel
+def call_in_batches(problem: Problem, points: Floats) -> int:
+    values = np.empty(len(points))
+    for _ in range(problem.budget // len(points)):
+        call_objective(problem.objective, problem.data, points, len(points), points.shape[1], values)
+    return problem.budget
+
+
+def objective_alone() -> Contender:
+    """The bare objective on a population at a time: no budget, box check or trace."""
+    problem = new_problem(TASK.lower, TASK.upper, TASK.address(), TASK.data, SEEDS * STUDY_BUDGET)
+    points = random_stream(0).uniform(TASK.lower, TASK.upper, (POPULATION, len(TASK.lower)))
+    return lambda: call_in_batches(problem, points)
+
+
+def nanoseconds_an_evaluation(contenders: dict[str, Contender], rounds: int) -> dict[str, Floats]:
+    counts: dict[str, int] = {}
+    turns = {name: lambda name=name: counts.update({name: contenders[name]()}) for name in contenders}
+    times = {name: 1e9 * np.array(each) / counts[name] for name, each in take_turns(turns, rounds).items()}
+    print("ns an evaluation:", ", ".join(f"{name} {np.median(each):,.0f}" for name, each in times.items()))
+    return times
+
+
+def against_mealpy(peer: Peer) -> None:
+    contenders = {}
+    for name, optimiser in MEALPY.items():
+        contenders[name] = ours(name, PEER_BUDGET)
+        contenders[optimiser] = theirs(peer, "mealpy", optimiser=optimiser)
+    times = nanoseconds_an_evaluation(contenders, rounds=5)
+    for name, optimiser in MEALPY.items():
+        print_ratio(f"mealpy / {name}", times[optimiser], times[name], ">= 150" if name == "woa" else "")
+    means = [
+        [statistics.geometric_mean(turn) for turn in zip(*(times[name] for name in side), strict=True)]
+        for side in (MEALPY.values(), MEALPY)
+    ]
+    print_ratio("mealpy / pvpipe, geometric mean of the six", *means, ">= 400")
+
+
+def against_other_des(peer: Peer) -> None:
+    de = find_algorithm("de").defaults
+    peers = {name: theirs(peer, name, scale=de.scale, crossover=de.crossover) for name in ("pygmo", "scipy")}
+    times = nanoseconds_an_evaluation({"de": ours("de", PEER_BUDGET), **peers}, rounds=15)
+    print_ratio("pygmo's DE with a Numba objective / de", times["pygmo"], times["de"], ">= 15")
+    print_ratio("SciPy's vectorised DE / de", times["scipy"], times["de"], ">= 75")
+
+
+def against_the_objective() -> None:
+    loops = {name: ours(name, STUDY_BUDGET) for name in ("woa", "de")}
+    times = nanoseconds_an_evaluation({"objective": objective_alone(), **loops}, rounds=15)
+    for name in loops:
+        print_ratio(f"{name} / its objective alone", times[name], times["objective"], "<= 2.5")
+
+
+if __name__ == "__main__":
+    with peer_for(TASK) as peer:
+        against_mealpy(peer)
+        against_other_des(peer)
+    against_the_objective()

@@ -1,0 +1,104 @@
+import itertools
+import math
+
+import mpmath
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+from pvpipe.algorithms.operators.chaos import logistic_map, singer_map, tent_map
+from pvpipe.algorithms.operators.covariance import adapt, new_gaussian, sample
+from pvpipe.algorithms.operators.differential import binomial_crossover
+from pvpipe.algorithms.operators.draws import three_others, uniforms
+from pvpipe.algorithms.operators.fitness import fitness_shares, roulette
+from pvpipe.algorithms.operators.levy import mantegna_step
+from pvpipe.algorithms.operators.ranking import best_first
+from pvpipe.algorithms.operators.spiral import cos_turns, spiral_factors
+from pvpipe.algorithms.running import random_stream
+
+
+@pytest.fixture
+def rng():
+    return random_stream("operators")
+
+
+def test_tables_of_draws_are_uniform_and_uncorrelated(rng):
+    tables = np.array([uniforms(rng, 2, 4).ravel() for _ in range(5000)])
+    assert stats.kstest(tables.ravel(), "uniform").pvalue > 1e-3
+    assert abs(np.corrcoef(np.hstack([tables[1:], tables[:-1]]).T) - np.eye(16)).max() < 0.06
+
+
+@pytest.mark.parametrize("taken", range(5))
+def test_every_choice_of_other_agents_is_equally_likely(taken):
+    cells = itertools.product(*((np.arange(count) + 0.5) / count for count in (4, 3, 2)))
+    chosen = [three_others(*draws, 5, taken) for draws in cells]
+    assert sorted(chosen) == list(itertools.permutations([k for k in range(5) if k != taken], 3))
+
+
+@given(st.lists(st.sampled_from([math.inf, 0.0, -0.0, 1.0]) | st.floats(allow_nan=False), max_size=40))
+def test_ranking_is_a_stable_sort(values):
+    assert best_first(np.array(values, dtype=float)).tolist() == np.argsort(values, kind="stable").tolist()
+
+
+@given(st.floats(-2, 2))
+def test_the_cosine_is_as_accurate_as_stated(turns):
+    with mpmath.workdps(30):
+        assert abs(cos_turns(turns) - mpmath.cospi(2 * mpmath.mpf(turns))) < 1e-15
+
+
+def test_spiral_factors(rng):
+    draws = rng.random(1001)
+    turns = -1.5 + 2.5 * draws
+    expected = np.exp(0.7 * turns) * np.cos(2 * np.pi * turns)
+    np.testing.assert_allclose(spiral_factors(draws, 0.7, -1.5), expected, rtol=0, atol=5e-15)
+
+
+def test_a_levy_step_has_mantegnas_sigma():
+    u, v = random_stream(0).standard_normal(2)
+    assert mantegna_step(random_stream(0)) == pytest.approx(0.69657 * u / abs(v) ** (2 / 3), rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("chaotic_map", "trap"),
+    [(logistic_map, 0.5), (logistic_map, 0.75), (logistic_map, 0.0), (singer_map, 0.9996), (tent_map, 0.7)],
+)
+def test_chaotic_sequences_escape_their_traps(rng, chaotic_map, trap):
+    sequence = list(itertools.accumulate(range(200), lambda u, _: chaotic_map(rng, u), initial=trap))[1:]
+    assert all(0 < u < 1 for u in sequence)
+    assert len(set(sequence)) == 200
+
+
+def test_chaotic_maps_follow_their_formulas(rng):
+    assert logistic_map(rng, 0.2) == pytest.approx(0.64)
+    assert (tent_map(rng, 0.35), tent_map(rng, 0.85)) == pytest.approx((0.5, 0.5))
+    assert singer_map(rng, 0.3) == pytest.approx(1.07 * np.polyval([-13.302875, 28.75, -23.31, 7.86, 0], 0.3))
+
+
+@pytest.mark.parametrize("rate", [0.0, 0.3, 1.0])
+def test_crossover_keeps_one_coordinate_and_the_rest_at_its_rate(rng, rate):
+    points, mutants = np.zeros((4000, 5)), np.ones((4000, 5))
+    kept = binomial_crossover(rng, points, mutants, np.full(points.shape, rate))
+    assert np.array_equal(kept, mutants)
+    assert kept.any(axis=1).all()
+    np.testing.assert_allclose(kept.mean(axis=0), 0.2 + 0.8 * rate, atol=0.03)
+
+
+def test_the_roulette_favours_low_values_and_ignores_infinite_ones(rng):
+    shares = np.empty(4)
+    fitness_shares(np.array([1.0, math.inf, 4.0, 3.0]), shares)
+    assert shares.tolist() == [0.75, 0, 0, 0.25]
+    spins = np.bincount([roulette(rng, shares) for _ in range(4000)])
+    np.testing.assert_allclose(spins / 4000, shares, atol=0.03)
+
+
+def test_the_covariance_learns_the_inverse_hessian(rng):
+    rotation = stats.ortho_group.rvs(4, random_state=1)
+    root = np.diag([1.0, 10.0, 100.0, 1000.0]) @ rotation
+    gaussian, points = new_gaussian(np.ones(4), 0.3, 12), np.empty((12, 4))
+    for _ in range(200):
+        sample(rng, gaussian, points)
+        assert adapt(gaussian, points, np.argsort(np.linalg.norm(points @ root.T, axis=1)), math.inf)
+    assert np.linalg.cond(root @ gaussian.factor) < 4  # from 1000
+    assert np.linalg.norm(root @ gaussian.mean) < 1e-8
