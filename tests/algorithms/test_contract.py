@@ -108,6 +108,7 @@ def valid_values(kind, between=None):
     return st.sampled_from([between.low, high]) | st.floats(between.low, min(high, 10))
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(data=st.data())
 def test_any_valid_settings_keep_the_contract(algorithm, data):
