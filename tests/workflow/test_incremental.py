@@ -70,7 +70,7 @@ def pairs(datasets, labels):
 @pytest.mark.parametrize(
     ("file", "old", "new", "datasets", "labels"),
     [
-        ("source/pvpipe/algorithms/de.py", "settings.scale *", "1.1 * settings.scale *", DATASETS, ["de"]),
+        ("source/pvpipe/algorithms/de.py", "(points[b, j] -", "1.1 * (points[b, j] -", DATASETS, ["de"]),
         (
             "source/pvpipe/algorithms/operators/whales.py",
             "(1.0 - done)",
@@ -87,7 +87,7 @@ def pairs(datasets, labels):
             ["rtc_france"],
             LABELS,
         ),
-        ("source/pvpipe/circuit/vectorised.py", "_CLOSE = 0.03", "_CLOSE = 0.9", ["mine"], LABELS),
+        ("source/pvpipe/circuit/vectorised.py", "resistance, 1.0)", "resistance, 1.1)", ["mine"], LABELS),
         ("source/resources/data/curves/rtc_france.csv", "0.7640", "0.7650", ["rtc_france"], LABELS),
         ("mine.csv", "1.661", "1.662", ["mine"], LABELS),
     ],
@@ -104,7 +104,7 @@ def test_an_edit_reruns_the_fits_that_use_it(folder, file, old, new, datasets, l
 
 
 def test_results_after_edits_equal_a_clean_runs(folder, tmp_path):
-    edit(folder, "source/pvpipe/algorithms/de.py", "settings.scale *", "1.1 * settings.scale *")
+    edit(folder, "source/pvpipe/algorithms/de.py", "(points[b, j] -", "1.1 * (points[b, j] -")
     edit(folder, "source/pvpipe/algorithms/operators/whales.py", "(1.0 - done)", "(1.1 - done)")
     folder.run("collect")
     clean = opened(

@@ -5,7 +5,6 @@ import zipfile
 
 import pytest
 
-from pvpipe.base.files import PACKAGE_FOLDER
 from tests.workflow.folder import CHECKOUT, SMALL, Folder, rules_run
 
 pytestmark = pytest.mark.slow
@@ -15,9 +14,8 @@ pytestmark = pytest.mark.slow
 def folder(tmp_path_factory):
     """A finished study that runs on a copy of the package, which the tests may edit."""
     path = tmp_path_factory.mktemp("report")
-    shutil.copytree(PACKAGE_FOLDER, path / "source" / "pvpipe")
-    for name in ("workflow", "config", "resources"):
-        (path / "source" / name).symlink_to(CHECKOUT / name)
+    for name in ("pvpipe", "workflow", "resources"):
+        shutil.copytree(CHECKOUT / name, path / "source" / name)
     algorithms = [{"name": "de", "label": "<b>=1+1 & 50%_x *a* {{7*7}}"}, "woa"]
     folder = Folder(path / "study", {**SMALL, "algorithms": algorithms}, PYTHONPATH=str(path / "source"))
     folder.run()

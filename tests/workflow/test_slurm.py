@@ -29,7 +29,7 @@ def running_jobs(folder):
 
 
 def test_slurm_gives_the_local_bits_and_retries_a_cancelled_job(tmp_path):
-    config = {**SMALL, "seeds": 6, "seeds_per_job": 2, "budget": 100_000, "submission_minutes": 0.02}
+    config = {**SMALL, "seeds": 6, "seeds_per_job": 2, "budget": 100_000, "submission_minutes": 0.002}
     local, cluster = Folder(tmp_path / "local", config), Folder(tmp_path / "cluster", config)
     local.run()
     with open(tmp_path / "log", "w+") as log:
