@@ -20,7 +20,7 @@ _DIGITS = 10
 _WHY_STOPPED = {
     "time_limit": "time ran out; raise --time-limit or narrow the box",
     "node_limit": "the nodes ran out; raise --node-limit or narrow the box",
-    "precision_limit": "double precision cannot close it: the fit is all but exact, or n is next to 0",
+    "precision_limit": "doubles cannot close it: it is down to rounding, or better fits overflow at n near 0",
 }
 
 

@@ -102,3 +102,18 @@ def test_overflow_proves_nothing(slow, fast):
     node = node_over(0.0, 0.1)
     witness = make_witness(with_origin(np.ones(POINTS)), POINTS)
     assert patch_floor(node, witness, POINTS, 0.0, slow, fast) == -math.inf
+
+
+@pytest.mark.parametrize(("rate_width", "series_width"), [(1e-4, 0), (0, 1e-4)])
+def test_the_floor_of_a_small_patch_reaches_the_bottom_of_its_dip(rate_width, series_width):
+    series, rate, ends = 0.2, 25.0, np.array([-1, 1])
+    rates, resistances = rate * (1 + rate_width * ends), series * (1 + series_width * ends)
+    node, dips = node_over(*resistances), 0
+    for seed in range(20):
+        witness = stationary_witness(np.random.default_rng(seed), series, rate)
+        bottom = exact_sum(node, witness, series, rate, node.pivot)
+        rim = min(exact_sum(node, witness, s, b, node.pivot) for s in resistances for b in rates)
+        floor = patch_floor(node, witness, node.pivot, 0.0, *rates)
+        assert floor < bottom
+        dips += bottom - floor < 0.02 * (rim - bottom)
+    assert dips

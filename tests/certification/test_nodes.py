@@ -19,6 +19,7 @@ PROBLEMS = [
     ("rtc_france", 1, {"saturation_current": (0, 1e-7)}),  # the upper limit is active
     ("rtc_france", 2, {"saturation_current": (5e-7, 1e-6)}),  # and the lower
     ("rtc_france", 2, {"saturation_current_2": (1e-7, 1e-7), "resistance_series": (0, 0)}),
+    ("rtc_france", 2, {"saturation_current": (0, 1e-9), "saturation_current_2": (0, 1e-6)}),
     ("rtc_france", 1, {"photocurrent": (0.77, 0.8), "resistance_shunt": (0, 20)}),
     ("photowatt_pwp201", 1, {}),
     ("photowatt_pwp201", 2, {}),
