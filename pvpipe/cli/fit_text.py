@@ -117,4 +117,4 @@ def _strong_correlations(correlations: Mapping[str, Mapping[str, float]]) -> Ite
     pairs = [(correlations[a][b], a, b) for i, a in enumerate(names) for b in names[i + 1 :]]
     strong = [pair for pair in pairs if abs(pair[0]) > _STRONG_CORRELATION]
     for value, a, b in sorted(strong, key=lambda pair: -abs(pair[0])):
-        yield f"{a} with {b} ({value:+.4f})"
+        yield f"{a} with {b} ({value:+.5f})"
