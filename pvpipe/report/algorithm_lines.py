@@ -10,7 +10,7 @@ from matplotlib.figure import Figure as Canvas
 from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
-from pvpipe.report.plotting import chunks, positive_axis, short_text
+from pvpipe.report.plotting import chunks, panel_title, positive_axis, short_text
 from pvpipe.report.style import COLOURS, add_legend, panels, series_styles
 
 _MARKERS_ON_A_LINE = 4
@@ -53,7 +53,7 @@ def draw_lines(contents: Sequence[Panel], algorithms: Sequence[str]) -> Canvas:
         row, column = divmod(index, len(contents))
         panel = contents[column]
         _draw_panel(axes, panel, groups[row])
-        axes.set_title(short_text(panel.title) if row == 0 else "")
+        axes.set_title(panel_title(panel.title) if row == 0 else "")
         axes.set_xlabel("Evaluations" if index >= len(grid) - columns else "")
         if index % columns == 0 or panel.label != contents[column - 1].label:
             axes.set_ylabel(panel.label)

@@ -3,6 +3,8 @@
 import json
 import shutil
 import threading
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
 from importlib import import_module
 from pathlib import Path
@@ -34,9 +36,19 @@ def write_section(study_folder: str | Path, name: str) -> None:
             "order": module.ORDER,
             "title": section.title,
             "findings": list(section.findings),
-            "content": [_write(item, folder) for item in section.content],
+            "content": [_write(item, folder) for item in _named_apart(section.content)],
         }
         write_text(folder / SECTION_FILE, json.dumps(outline))
+
+
+def _named_apart(content: Sequence[str | Table | Figure]) -> Iterator[str | Table | Figure]:
+    """Names are built from users' names, so two can coincide, and one file would replace the other."""
+    seen: Counter[tuple[type, str]] = Counter()
+    for item in content:
+        if not isinstance(item, str):
+            seen[key := (type(item), item.name)] += 1
+            item = item if seen[key] == 1 else replace(item, name=f"{item.name} ({seen[key]})")
+        yield item
 
 
 def _write(item: str | Table | Figure, folder: Path) -> dict[str, Any]:

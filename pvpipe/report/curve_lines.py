@@ -19,7 +19,7 @@ POINTS = {
     "markerfacecolor": "none",
     "markeredgewidth": 0.6,
 }
-_MOST_MARKERS = 150
+_MOST_MARKERS = 60
 _PREFIXES = {"": 1.0, "m": 1e-3, "µ": 1e-6, "n": 1e-9}
 
 
@@ -35,9 +35,9 @@ def fitted_circuit(fit: pd.Series) -> Circuit:
     return Circuit.from_parameters(fit, thermal_voltage(fit.temperature, fit.cells_in_series))
 
 
-def thinned(fit: pd.Series) -> slice:
+def thinned(fit: pd.Series, most: int = _MOST_MARKERS) -> slice:
     """Which points to mark, so that a dense sweep neither hides the line nor swells the file."""
-    return slice(None, None, -(-len(fit.voltage) // _MOST_MARKERS))
+    return slice(None, None, -(-len(fit.voltage) // most))
 
 
 def prefix_for(size: float) -> tuple[str, float]:

@@ -17,7 +17,7 @@ from pvpipe.study.results import Results
 
 Outline = dict[str, Any]
 
-_IMAGE_BYTES_A_SECTION = 3_000_000  # further figures are linked
+_IMAGE_BYTES_A_SECTION = 4_000_000  # further figures are linked
 _LONGEST_UNFOLDED = {"paragraph": 100, "figure": 3, "table": 6}
 _SHOWN_BEFORE_A_FOLD = 2
 
@@ -61,10 +61,10 @@ def _stretches(content: list[Outline]) -> Iterator[tuple[list[Outline], list[Out
 
 
 def _embedded(path: Path) -> Outline:
-    """With a palette, a plot takes a third of the bytes and looks the same."""
+    """As lossless WebP, which is well under the size of the PNG."""
     with Image.open(path) as image:
         data = io.BytesIO()
-        image.convert("RGB").quantize(256, Image.Quantize.FASTOCTREE).save(data, "PNG")
+        image.convert("RGB").save(data, "WEBP", lossless=True, method=3, quality=30)
         return {"image": base64.b64encode(data.getvalue()).decode(), "pixels": image.size}
 
 

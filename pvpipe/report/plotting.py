@@ -1,6 +1,7 @@
 """Axes, pages of panels and heat maps that several sections share."""
 
 import math
+import textwrap
 from collections.abc import Iterator, Sequence
 from typing import Any, TypeVar
 
@@ -109,7 +110,16 @@ def _power_text(value: float) -> str:
 
 def short_text(text: str, most: int = 40) -> str:
     """Text for a figure, its middle cut out if it would crowd out the plot."""
-    return figure_text(text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}")
+    return figure_text(_shortened(text, most))
+
+
+def panel_title(text: str) -> str:
+    """On lines that fit over a third of the page."""
+    return "\n".join(map(figure_text, textwrap.wrap(_shortened(text, 80), 28)))
+
+
+def _shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}"
 
 
 def heat_map(
@@ -122,7 +132,7 @@ def heat_map(
     width = min(PAGE_WIDTH, 1.2 + _CHARACTER * max(map(len, rows)) + 0.6 * len(columns))
     upright = longest > 7 or len(columns) > 9
     height = 0.4 + (_CHARACTER * longest if upright else 0.1) + max(0.17 * len(rows), 1.5)
-    canvas, [axes] = panels(height=height, width=max(width, 0.125 * len(columns) + 3))
+    canvas, [axes] = panels(height=height, width=max(width, 0.125 * len(columns) + 3, 4.8))
     mesh = axes.pcolormesh(
         np.arange(len(columns) + 1) - 0.5,
         np.arange(len(rows) + 1) - 0.5,

@@ -36,7 +36,7 @@ def markdown_table(table: Table) -> str:
 
 
 def latex_table(table: Table) -> str:
-    """A float a page, each shrunk to the line if need be. A longtable could not be, nor stand in two columns."""
+    """A float a page, each shrunk to the line if need be, which a longtable could not be."""
     columns = shown_columns(table)
     alignment = "".join("r" if column.numeric else "l" for column in columns)
     rows = [_latex_row(row) for row in zip(*map(_latex_cells, columns), strict=True)]
@@ -44,13 +44,13 @@ def latex_table(table: Table) -> str:
     lines = [r"% \usepackage{booktabs,graphicx}"]
     for number, page in enumerate(_pages(columns, rows), start=1):
         lines += [
-            r"\begin{table}[htbp]\centering\small",
+            r"\begin{table}[htbp]\centering\small\setlength{\tabcolsep}{0.5em}",
             caption if number == 1 else r"\addtocounter{table}{-1}\caption[]{(continued)}",
             r"\smallskip\providecommand{\resizebox}[3]{#3}",
             r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
             rf"\begin{{tabular}}{{@{{}}{alignment}@{{}}}}",
             r"\toprule",
-            _latex_row(latex_text(column.heading) for column in columns),
+            _latex_row(map(_latex_heading, columns)),
             r"\midrule",
             *page,
             r"\bottomrule",
@@ -79,6 +79,14 @@ def _latex_row(cells: Iterable[str]) -> str:
     row = " & ".join(cells)
     # A rule would read an opening bracket as its trimming argument.
     return rf"{'{}' * row.startswith('(')}{row} \\"
+
+
+def _latex_heading(column: Column) -> str:
+    """With the unit on a second line if the heading would otherwise widen its column."""
+    name, bracket, unit = column.heading.rpartition(" (")
+    if not bracket or len(column.heading) <= max(12, *map(len, column.cells), 0):
+        return latex_text(column.heading)
+    return rf"\shortstack[{'r' if column.numeric else 'l'}]{{{latex_text(name)}\\({latex_text(unit)}}}"
 
 
 def _latex_cells(column: Column) -> list[str]:

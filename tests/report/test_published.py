@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 
 from pvpipe.report.building import write_section
+from pvpipe.report.content import Section, Table
 from pvpipe.report.iohanalyzer import export_traces
 from pvpipe.report.publishing import publish
 
@@ -137,3 +138,11 @@ def test_the_iohanalyzer_archive_holds_every_run(results, tmp_path):
         found
         == runs.groupby(["title", "algorithm"]).best.agg(lambda best: list(np.nan_to_num(best))).to_dict()
     )
+
+
+def test_two_tables_of_one_name_both_survive(results, tmp_path, monkeypatch):
+    shutil.copytree(results.folder / "tables", tmp_path / "tables")
+    twins = [Table("twin", "", pd.DataFrame({"value": [value]})) for value in (1, 2)]
+    monkeypatch.setattr("pvpipe.report.sections.summary.section", lambda _: Section("Twins", twins))
+    write_section(tmp_path, "summary")
+    assert {pd.read_csv(file).value.item() for file in tmp_path.rglob("twin*.csv")} == {1, 2}

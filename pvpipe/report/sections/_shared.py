@@ -24,9 +24,9 @@ def problem_titles(results: Results) -> dict[str, str]:
 
 def problem_table(results: Results, name: str, caption: str, frame: pd.DataFrame, **options: Any) -> Table:
     """A table with a `problem` column, which readers see as the problem's title."""
-    titled = frame.copy()
-    titled.insert(0, "title", frame.problem.map(problem_titles(results)))
     keys = [column for column in ("problem", "dataset", "model") if column in frame]
+    titled = frame[[*keys, *frame.columns.drop(keys)]]
+    titled.insert(len(keys), "title", frame.problem.map(problem_titles(results)).to_numpy())
     return Table(name, caption, titled, csv_only=[*keys, *options.pop("csv_only", ())], **options)
 
 

@@ -14,6 +14,7 @@ from pvpipe.report.content import Figure, Section
 from pvpipe.report.plotting import (
     drawable,
     floor_note,
+    panel_title,
     plotted_values,
     positive_axis,
     problem_pages,
@@ -54,7 +55,7 @@ def _draw(problems: pd.DataFrame, finals: dict[str, pd.DataFrame], algorithms: l
     }
     columns = 2 if len(problems) == 4 else 3
     width = PAGE_WIDTH if len(problems) > 1 else 4.6
-    canvas, grid = panels(len(problems), columns=columns, height=0.75 + 0.15 * len(colours), width=width)
+    canvas, grid = panels(len(problems), columns=columns, height=0.95 + 0.15 * len(colours), width=width)
     for index, (axes, (_, problem)) in enumerate(zip(grid, problems.iterrows(), strict=True)):
         _draw_boxes(axes, problem, finals[problem.problem], colours)
         names = [short_text(label, 28) for label in colours] if index % columns == 0 else []
@@ -62,7 +63,7 @@ def _draw(problems: pd.DataFrame, finals: dict[str, pd.DataFrame], algorithms: l
         axes.tick_params(axis="y", length=0)
         axes.grid(False, axis="y")
         axes.set(
-            ylim=(len(colours) - 0.5, -0.5), title=short_text(problem.title), xlabel=value_label(problem)
+            ylim=(len(colours) - 0.5, -0.5), title=panel_title(problem.title), xlabel=value_label(problem)
         )
     return canvas
 

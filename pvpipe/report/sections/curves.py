@@ -16,6 +16,7 @@ from pvpipe.study.results import Results
 
 ORDER = 60
 
+_MOST_ERRORS = 300
 _DASHES = ("-", "--", ":", "-.")
 
 
@@ -58,7 +59,7 @@ def _draw(name: str, fits: pd.DataFrame) -> Canvas:
 
 def _draw_errors(axes: Axes, fits: pd.DataFrame, styles: list[dict]) -> None:
     first = fits.iloc[0]
-    order = np.argsort(first.voltage)[thinned(first)]
+    order = np.argsort(first.voltage)[thinned(first, _MOST_ERRORS)]
     voltage, current = first.voltage[order], first.current[order]
     errors = np.array([fitted_circuit(fit).current(voltage) - current for _, fit in fits.iterrows()])
     prefix, amperes = prefix_for(np.abs(errors).max())

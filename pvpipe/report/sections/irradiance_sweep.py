@@ -27,30 +27,32 @@ def section(results: Results) -> Section | None:
     fits = fits[fits.groupby("device").irradiance.transform("nunique") > 1]
     if fits.empty:
         return None
-    fits = fits.assign(name=fits.device.where(~fits.simulated, fits.device + " (simulated)"))
-    fits = fits.sort_values(["name", "irradiance", "temperature"], kind="stable")
+    fits = fits.assign(device=fits.device.where(~fits.simulated, fits.device + " (simulated)"))
+    fits = fits.sort_values(["device", "irradiance", "temperature"], kind="stable")
     targets = study_targets(results)[["problem", "target", "precision"]]
     fits = fits.merge(targets).eval("optimal = best <= target + precision")
     conditions = [
         "problem",
         "dataset",
-        "name",
+        "device",
         "irradiance",
         "temperature",
         "model",
         "objective",
         "algorithm",
     ]
-    uniform = [name for name in ("temperature", "objective") if fits[name].nunique() == 1]
+    uniform = [name for name in ("device", "temperature", "objective") if fits[name].nunique() == 1]
     table = Table(
         "irradiance_sweep",
         "Parameters and RMSE of the best run of each model at each irradiance"
-        + (f", at {fits.temperature.iloc[0]:g} °C." if "temperature" in uniform else "."),
-        fits[[*conditions, "optimal", *fitted_columns(fits)]].rename(columns={"name": "device"}),
+        + f", for {fits.device.iloc[0]}" * ("device" in uniform)
+        + f", at {fits.temperature.iloc[0]:g} °C" * ("temperature" in uniform)
+        + ". A run is optimal if it counts as a success.",
+        fits[[*conditions, "optimal", *fitted_columns(fits)]],
         csv_only=["problem", "dataset", *uniform],
     )
     figures = []
-    for name, sweep in fits.groupby("name"):
+    for name, sweep in fits.groupby("device"):
         stem = f"irradiance_sweep_{name.replace(' (simulated)', '_simulated')}"
         figures += [
             Figure(

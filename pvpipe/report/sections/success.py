@@ -41,7 +41,6 @@ def section(results: Results) -> Section | None:
         )
         for row in targets.itertuples()
     )
-    table = table[["problem", *table.columns[:-1]]]
     overall = _overall(table)
     rates = by_problem_and_algorithm(results, table, "success_rate")
     content = [
@@ -57,7 +56,7 @@ def section(results: Results) -> Section | None:
                 f"run_times_{kind}",
                 f"Run-time distributions on the {_KINDS[kind]} ({counted(len(group), 'problem')}, each of "
                 f"equal weight). Left: the share of runs that have succeeded. Right: the share reached of "
-                f"{_RUNGS} ever easier targets, which span {_DECADES[kind]} decades of distance to the optimum."
+                f"{_RUNGS} targets, which span {_DECADES[kind]} decades of distance to the optimum."
                 f"{grey_note(algorithm_labels(results))}",
                 partial(_draw_run_times, results, group),
             )
@@ -99,7 +98,7 @@ def _finding(overall: pd.DataFrame, table: pd.DataFrame, targets: pd.DataFrame) 
     comparable = overall[(overall.problems == len(targets)) & (overall.solved > 0)]
     by_rate = comparable.groupby(comparable.success_rate.map("{:.1%}".format), sort=False).algorithm
     rates = [f"{rate} ({listed(labels, 4)})" for rate, labels in by_rate][:3]
-    return f"{sentence} Mean success rates are highest at {listed(rates)}." if rates else sentence
+    return f"{sentence} Best mean success rate: {', then '.join(rates)}." if rates else sentence
 
 
 def _tables(

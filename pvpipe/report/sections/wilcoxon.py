@@ -48,7 +48,7 @@ def section(results: Results) -> Section:
             Figure(
                 f"wilcoxon{suffix}",
                 f"Effect size of {reference} against each rival: the chance that a run of {reference} ends "
-                "lower, with ties as half. An upward triangle marks a significant win, a downward one a loss.",
+                "lower, with ties as half. Triangles mark the significant results.",
                 partial(_draw, reference, page, outcomes.loc[page.index]),
             )
             for suffix, page in row_pages(effects)
@@ -122,7 +122,7 @@ def _across_problems(across: pd.DataFrame, reference: str) -> Iterator[str | Tab
 def _draw(reference: str, effects: pd.DataFrame, outcomes: pd.DataFrame) -> Canvas:
     canvas, axes = heat_map(effects, label="Effect size A₁₂", colours="RdBu", limits=(0, 1), style=None)
     axes.xaxis.set_label_position("top")
-    axes.set_xlabel(f"{short_text(reference)} wins (▲) or loses (▼) against")
+    axes.set_xlabel(f"{short_text(reference, 20)} wins (▲) or loses (▼) against")
     for result, marker in (("win", "^"), ("loss", "v")):
         rows, columns = np.nonzero((outcomes == result).to_numpy())
         fills = axes.collections[0].to_rgba(effects.to_numpy()[rows, columns])
