@@ -94,7 +94,7 @@ def main() -> None:
     if not DATA.is_dir():
         print("skipped: needs the public data in ../shared/data")
         return
-    every = 1 if "--all" in sys.argv else 6
+    every = 1 if "--all" in sys.argv else 15
     cases = (
         ("MSE300 matrix", sandia_matrix(DATA), ("irradiance", "temperature", "condition")),
         ("S75 curves", s75_curves(DATA), ("irradiance", "condition")),
@@ -103,7 +103,7 @@ def main() -> None:
     print(
         "RMS error of Pmp (%) where left out: first where pvlib gives a prediction, then pvpipe everywhere."
     )
-    print("Of the Mitsubishi's curves, --all uses every one, and takes minutes; else every sixth is used.")
+    print(f"Of the Mitsubishi's curves, one in {every} is used. --all takes pvlib about ten minutes.")
     row = "{:<19}{:<13}{:<8}{:>11}{:>8}{:>8}{:>12}{:>9}".format
     print(row("data", "left out", "model", "predicted", "pvlib", "pvpipe", "everywhere", "unaided"))
     for title, (measured, specs), splits in cases:

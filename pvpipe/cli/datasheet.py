@@ -9,14 +9,17 @@ import click
 
 from pvpipe.base.errors import InputError
 from pvpipe.cli.model_options import FILE, datasheet_options
-from pvpipe.cli.model_output import (
+from pvpipe.cli.model_output import note_remarks, parameter_rows
+from pvpipe.cli.output import (
     MOST_ROWS_BESIDE_A_FILE,
+    announce_compiling,
     check_targets,
-    note_remarks,
-    parameter_rows,
+    note,
+    print_json,
+    printable,
+    text_table,
     write_rows,
 )
-from pvpipe.cli.output import announce_compiling, note, print_json, printable, text_table
 from pvpipe.cli.problem_options import json_option
 
 if TYPE_CHECKING:

@@ -12,8 +12,16 @@ from pvpipe.base.errors import InputError
 from pvpipe.circuit.parameters import DIODES
 from pvpipe.circuit.translation_constants import HOLD_OUTS, JOINT_TRANSLATIONS
 from pvpipe.cli.model_options import FILE, coefficient_options
-from pvpipe.cli.model_output import check_targets, note_remarks, parameter_rows, write_rows
-from pvpipe.cli.output import announce_compiling, note, print_json, printable, text_table
+from pvpipe.cli.model_output import note_remarks, parameter_rows
+from pvpipe.cli.output import (
+    announce_compiling,
+    check_targets,
+    note,
+    print_json,
+    printable,
+    text_table,
+    write_rows,
+)
 from pvpipe.cli.problem_options import json_option
 from pvpipe.cli.reader_options import reader_options
 
@@ -77,7 +85,8 @@ def command(
     check_targets({"--out": out, "--plot": plot}, sources)
     announce_compiling()
     devices = read_measurements(sources, read_options, name_pattern)
-    fits, records = [], []
+    fits = []
+    records: list[Record] = []
     for device, measured in devices.items():
         record: Record = {"device": device, "status": "failed", "error": None, "warnings": []}
         record |= {name: options[name] for name in ("model", "translation")}

@@ -11,8 +11,17 @@ from pvpipe.base.errors import InputError
 from pvpipe.circuit.translation_constants import STC_IRRADIANCE, STC_TEMPERATURE, TRANSLATIONS
 from pvpipe.cli.datasheet import fit_modules
 from pvpipe.cli.model_options import FILE, datasheet_options
-from pvpipe.cli.model_output import MOST_ROWS_BESIDE_A_FILE, check_targets, note_remarks, write_rows
-from pvpipe.cli.output import announce_compiling, note, print_json, printable, text_table
+from pvpipe.cli.model_output import note_remarks
+from pvpipe.cli.output import (
+    MOST_ROWS_BESIDE_A_FILE,
+    announce_compiling,
+    check_targets,
+    note,
+    print_json,
+    printable,
+    text_table,
+    write_rows,
+)
 from pvpipe.cli.problem_options import json_option
 
 if TYPE_CHECKING:

@@ -136,6 +136,11 @@ def _cec_module(name: str) -> Module:
 
 def _from_table(path: Path) -> list[Module]:
     table = read_rating_table(path)
+    if len(table.units.keys() & RATING_UNITS) < 2:
+        raise InputError(
+            f"{path}: is no table of modules, whose headings are {', '.join(RATING_UNITS)}. "
+            "To predict from a curve, fit it and save the fit with --json."
+        )
     table.require(("v_oc", "i_sc", "v_mp", "i_mp"))  # the rest may come as flags
     modules = []
     for number, (place, cells) in enumerate(table.rows, 1):

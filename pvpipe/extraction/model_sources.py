@@ -14,6 +14,7 @@ from pvpipe.circuit.translation import DeviceModel
 from pvpipe.data.datasheet_checks import check_datasheet
 from pvpipe.data.datasheet_sources import read_text
 from pvpipe.data.datasheets import Datasheet
+from pvpipe.data.reading.decoding import read_bytes
 from pvpipe.extraction.datasheet import DatasheetFit
 from pvpipe.extraction.model_record import circuit_from_fit, model_from_pvlib, number
 
@@ -65,10 +66,11 @@ def source_of(given: Any) -> Source:
 
 def read_model_records(path: Path) -> list[tuple[str, Any]]:
     """The records of a JSON file with the place of each; none if `path` is something else."""
-    if not os.path.isfile(path):
+    if not os.path.exists(path) or os.path.isdir(path):
         return []
-    with path.open("rb") as file:
-        start = file.read(64).translate(None, b"\0\xff\xfe\xef\xbb\xbf").lstrip()  # in any Unicode encoding
+    if not os.path.isfile(path):  # a pipe can be read only once, so there is no looking first
+        return parse_model_records(read_text(path), str(path))
+    start = read_bytes(path)[:64].translate(None, b"\0\xff\xfe\xef\xbb\xbf").lstrip()  # in any encoding
     if not start.startswith((b"{", b"[")):
         return []
     text = read_text(path)

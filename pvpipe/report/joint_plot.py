@@ -50,7 +50,8 @@ def draw_joint(fits: Sequence[tuple[str, JointFit]]) -> Canvas:
         for index, voltage, current in zip(indices, *modelled.curves(200), strict=True):
             style = style_at[found.irradiance[index], found.temperature[index]]
             pair.plot(voltage, current, linewidth=0.9, **style)
-            pair.plot(*_measured_points(found, index), **(style | POINTS))
+            dots: dict[str, Any] = style | POINTS
+            pair.plot(*_measured_points(found, index), **dots)
         pair.start_at_zero()
         crowded = _CROWDED if len(found.p_mp) > 200 else {}
         for label, error in zip(_ERROR_STYLES, (found.power_error, found.held_out_power_error), strict=True):
