@@ -19,25 +19,24 @@ from pvpipe.problems.curve_task import CurveTask
 from pvpipe.problems.problem import Problem, call_objective, new_problem
 
 POPULATION = 50
-PEER_BUDGET = 10_000  # mealpy takes about a second for this
-STUDY_BUDGET = 50_000
-SEEDS = 20  # of our runs in a turn, as one is too short to time
+BUDGET = 50_000  # the default study's
+SEEDS = 10  # of our runs in a turn, as one is too short to time
 MEALPY = {name: f"Original{name.upper()}" for name in ("woa", "gbo", "eo", "aoa", "gwo", "pso")}
 TASK = CurveTask(load_curve("rtc_france"), "sdm", "residual")
 
 Contender = Callable[[], int]  # returns the evaluations that it made
 
 
-def ours(name: str, budget: int) -> Contender:
+def ours(name: str) -> Contender:
     algorithm = find_algorithm(name)
     settings = algorithm.settings({"population": POPULATION})
     return lambda: sum(
-        run(algorithm, TASK, budget, random_stream(seed), settings).evaluations for seed in range(SEEDS)
+        run(algorithm, TASK, BUDGET, random_stream(seed), settings).evaluations for seed in range(SEEDS)
     )
 
 
 def theirs(peer: Peer, library: str, **options: object) -> Contender:
-    size = {"population": POPULATION, "budget": PEER_BUDGET, "iterations": PEER_BUDGET // POPULATION - 1}
+    size = {"population": POPULATION, "budget": BUDGET, "iterations": BUDGET // POPULATION - 1}
     return lambda: peer(library=library, seed=1, **size, **options)["evaluations"]
 
 
@@ -51,7 +50,7 @@ def call_in_batches(problem: Problem, points: Floats) -> int:
 
 def objective_alone() -> Contender:
     """The bare objective on a population at a time: no budget, box check or trace."""
-    problem = new_problem(TASK.lower, TASK.upper, TASK.address(), TASK.data, SEEDS * STUDY_BUDGET)
+    problem = new_problem(TASK.lower, TASK.upper, TASK.address(), TASK.data, SEEDS * BUDGET)
     points = random_stream(0).uniform(TASK.lower, TASK.upper, (POPULATION, len(TASK.lower)))
     return lambda: call_in_batches(problem, points)
 
@@ -67,9 +66,9 @@ def nanoseconds_an_evaluation(contenders: dict[str, Contender], rounds: int) -> 
 def against_mealpy(peer: Peer) -> None:
     contenders = {}
     for name, optimiser in MEALPY.items():
-        contenders[name] = ours(name, PEER_BUDGET)
+        contenders[name] = ours(name)
         contenders[optimiser] = theirs(peer, "mealpy", optimiser=optimiser)
-    times = nanoseconds_an_evaluation(contenders, rounds=5)
+    times = nanoseconds_an_evaluation(contenders, rounds=3)
     for name, optimiser in MEALPY.items():
         print_ratio(f"mealpy / {name}", times[optimiser], times[name], ">= 150" if name == "woa" else "")
     means = [
@@ -82,13 +81,13 @@ def against_mealpy(peer: Peer) -> None:
 def against_other_des(peer: Peer) -> None:
     de = find_algorithm("de").defaults
     peers = {name: theirs(peer, name, scale=de.scale, crossover=de.crossover) for name in ("pygmo", "scipy")}
-    times = nanoseconds_an_evaluation({"de": ours("de", PEER_BUDGET), **peers}, rounds=15)
+    times = nanoseconds_an_evaluation({"de": ours("de"), **peers}, rounds=15)
     print_ratio("pygmo's DE with a Numba objective / de", times["pygmo"], times["de"], ">= 15")
     print_ratio("SciPy's vectorised DE / de", times["scipy"], times["de"], ">= 75")
 
 
 def against_the_objective() -> None:
-    loops = {name: ours(name, STUDY_BUDGET) for name in ("woa", "de")}
+    loops = {name: ours(name) for name in ("woa", "de")}
     times = nanoseconds_an_evaluation({"objective": objective_alone(), **loops}, rounds=15)
     for name in loops:
         print_ratio(f"{name} / its objective alone", times[name], times["objective"], "<= 2.5")

@@ -7,10 +7,10 @@ from numpy.random import Generator
 
 from pvpipe.algorithms.contract import Between, algorithm
 from pvpipe.algorithms.operators.differential import binomial_crossover
-from pvpipe.algorithms.operators.draws import three_others, uniforms
+from pvpipe.algorithms.operators.draws import keyed_uniform, new_key, three_others
 from pvpipe.algorithms.operators.population import Population, random_population, settle
 from pvpipe.algorithms.operators.settings import OutOfBounds, Probability, Selection
-from pvpipe.base.compiled import Integers, kernel, step
+from pvpipe.base.compiled import Integers, step
 from pvpipe.problems.problem import Problem, exhausted
 
 
@@ -24,28 +24,28 @@ class DifferentialSettings(NamedTuple):
 @algorithm("de")
 def de(problem: Problem, rng: Generator, settings: DifferentialSettings) -> None:
     agents = random_population(problem, rng, settings.population)
-    rates = np.full(agents.points.shape, settings.crossover)
+    parents = np.empty((3, settings.population), np.int64)
+    rates, kept = np.full(agents.points.shape, settings.crossover), np.empty(agents.points.shape)
     while not exhausted(problem):
-        _mutate(agents, _parents(rng, settings.population), settings.scale)
-        binomial_crossover(rng, agents.points, agents.trials, rates)
+        _choose(rng, parents)
+        _mutate(agents, parents, settings.scale)
+        binomial_crossover(rng, agents.points, agents.trials, rates, kept)
         settle(problem, rng, agents, Selection.GREEDY, settings.out_of_bounds)
 
 
-@kernel
-def _parents(rng: Generator, size: int) -> Integers:
+@step
+def _choose(rng: Generator, parents: Integers) -> None:
     """Three other agents for each, in a loop of their own so that it vectorises."""
-    draws, parents = uniforms(rng, 3, size), np.empty((3, size), np.int64)
+    key, size = new_key(rng), parents.shape[1]
     for i in range(size):
-        parents[0, i], parents[1, i], parents[2, i] = three_others(
-            draws[0, i], draws[1, i], draws[2, i], size, i
-        )
-    return parents
+        u, v, w = keyed_uniform(key, 3 * i), keyed_uniform(key, 3 * i + 1), keyed_uniform(key, 3 * i + 2)
+        parents[0, i], parents[1, i], parents[2, i] = three_others(u, v, w, size, i)
 
 
 @step
 def _mutate(agents: Population, parents: Integers, scale: float) -> None:
     points = agents.points
-    for j in range(points.shape[1]):  # the longer loop goes inside
+    for j in range(points.shape[1]):  # the longer loop goes inside, and unsigned indices skip a sign test
         for i in range(len(points)):
             a, b, c = np.uint64(parents[0, i]), np.uint64(parents[1, i]), np.uint64(parents[2, i])
             agents.trials[i, j] = points[a, j] + scale * (points[b, j] - points[c, j])

@@ -32,7 +32,8 @@ class ShadeSettings(NamedTuple):
 def lshade(problem: Problem, rng: Generator, settings: ShadeSettings) -> None:
     agents = random_population(problem, rng, settings.population)
     memory, slot = np.full((settings.memory, 2), 0.5), 0
-    rates, scales = np.empty(agents.points.shape), np.empty(settings.population)
+    rates, kept = np.empty(agents.points.shape), np.empty(agents.points.shape)
+    scales = np.empty(settings.population)
     archive, archived = np.empty((int(settings.archive * settings.population + 0.5), len(problem.best))), 0
     while not exhausted(problem):
         sort_population(agents)
@@ -44,7 +45,7 @@ def lshade(problem: Problem, rng: Generator, settings: ShadeSettings) -> None:
         archive = archive[: int(settings.archive * size + 0.5)]
         archived = min(archived, len(archive))
         _mutate(problem, rng, agents, archive[:archived], memory, rates, scales, settings.elite)
-        binomial_crossover(rng, agents.points, agents.trials, rates)
+        binomial_crossover(rng, agents.points, agents.trials, rates, kept)
         evaluate_all(problem, agents.trials, agents.trial_values)
         if _remember(agents, rates, scales, memory[slot]):
             slot = (slot + 1) % settings.memory

@@ -25,12 +25,13 @@ class JadeSettings(NamedTuple):
 @algorithm("rcr_ijade")
 def rcr_ijade(problem: Problem, rng: Generator, settings: JadeSettings) -> None:
     agents = random_population(problem, rng, settings.population)
-    rates, scales = np.empty(agents.points.shape), np.empty(settings.population)
+    rates, crossed = np.empty(agents.points.shape), np.empty(agents.points.shape)
+    scales = np.empty(settings.population)
     means = (0.5, 0.5)  # of CR and F
     while not exhausted(problem):
         sort_population(agents)
         _mutate(rng, agents, means, rates, scales, settings.elite)
-        crossed = binomial_crossover(rng, agents.points, agents.trials, rates)
+        binomial_crossover(rng, agents.points, agents.trials, rates, crossed)
         evaluate_trials(problem, rng, agents, settings.out_of_bounds)
         means = _adapted(agents, means, crossed, scales, settings.learning_rate)
         select(agents, Selection.GREEDY)

@@ -78,8 +78,8 @@ def test_chaotic_maps_follow_their_formulas(rng):
 
 @pytest.mark.parametrize("rate", [0.0, 0.3, 1.0])
 def test_crossover_keeps_one_coordinate_and_the_rest_at_its_rate(rng, rate):
-    points, mutants = np.zeros((4000, 5)), np.ones((4000, 5))
-    kept = binomial_crossover(rng, points, mutants, np.full(points.shape, rate))
+    points, mutants, kept = np.zeros((4000, 5)), np.ones((4000, 5)), np.empty((4000, 5))
+    binomial_crossover(rng, points, mutants, np.full(points.shape, rate), kept)
     assert np.array_equal(kept, mutants)
     assert kept.any(axis=1).all()
     np.testing.assert_allclose(kept.mean(axis=0), 0.2 + 0.8 * rate, atol=0.03)

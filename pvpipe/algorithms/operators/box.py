@@ -27,12 +27,14 @@ def randomise(problem: Problem, rng: Generator, point: Floats) -> None:
 
 
 @step
-def confine(problem: Problem, rng: Generator, point: Floats, out_of_bounds: OutOfBounds) -> None:
-    """Bring each coordinate that is outside the box, or NaN, back in."""
-    if out_of_bounds == OutOfBounds.CLIP:
-        for j in range(len(point)):
-            point[j] = clipped(point[j], problem.lower[j], problem.upper[j])
-    else:
-        for j in range(len(point)):
-            if not (problem.lower[j] <= point[j]) & (point[j] <= problem.upper[j]):
-                point[j] = random_coordinate(problem, rng, j)
+def confine(problem: Problem, rng: Generator, points: Floats, out_of_bounds: OutOfBounds) -> None:
+    """Bring back each coordinate of the rows of `points` that is outside the box, or NaN."""
+    for j in range(points.shape[1]):
+        low, high = problem.lower[j], problem.upper[j]
+        if out_of_bounds == OutOfBounds.CLIP:
+            for i in range(len(points)):
+                points[i, j] = clipped(points[i, j], low, high)
+        else:
+            for i in range(len(points)):
+                if not (low <= points[i, j]) & (points[i, j] <= high):
+                    points[i, j] = random_coordinate(problem, rng, j)

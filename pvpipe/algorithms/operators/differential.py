@@ -5,24 +5,24 @@ import math
 from numpy.random import Generator
 
 from pvpipe.algorithms.operators.box import clipped
-from pvpipe.algorithms.operators.draws import uniforms
-from pvpipe.base.compiled import Floats, kernel, step
+from pvpipe.algorithms.operators.draws import keyed_uniform, new_key
+from pvpipe.base.compiled import Floats, step
 
 
-@kernel
-def binomial_crossover(rng: Generator, points: Floats, mutants: Floats, rates: Floats) -> Floats:
+@step
+def binomial_crossover(rng: Generator, points: Floats, mutants: Floats, rates: Floats, kept: Floats) -> None:
     """Keep one coordinate of each mutant, and each other one with its rate; the rest become the point's.
 
-    Returns 1 where a coordinate was kept, else 0. `rates` has a value for each coordinate too.
+    `kept` gets 1 where a coordinate was kept, else 0. All four tables have the same shape.
     """
-    size, dimensions = points.shape
-    draws, forced = uniforms(rng, size, dimensions), uniforms(rng, 1, size)
+    key, (size, dimensions) = new_key(rng), points.shape
+    for k in range(points.size):
+        kept.flat[k] = keyed_uniform(key, k) < rates.flat[k]
     for i in range(size):
-        draws[i, int(forced[0, i] * dimensions)] = -1.0
-    for k in range(draws.size):
-        keep, mutant, own = draws.flat[k] < rates.flat[k], mutants.flat[k], points.flat[k]
-        mutants.flat[k], draws.flat[k] = mutant if keep else own, keep
-    return draws
+        kept[i, int(keyed_uniform(key, points.size + i) * dimensions)] = 1.0
+    for k in range(points.size):
+        mutant, own = mutants.flat[k], points.flat[k]
+        mutants.flat[k] = mutant if kept.flat[k] else own
 
 
 @step

@@ -9,19 +9,30 @@ _GOLDEN_GAMMA = np.uint64(0x9E3779B97F4A7C15)
 _MIXERS = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 
 
+@step
+def new_key(rng: Generator) -> np.uint64:
+    return np.uint64(rng.random() * 2.0**64)
+
+
+@step
+def keyed_uniform(key: np.uint64, k: int) -> float:
+    """Draw number `k`, uniform in [0, 1), of the SplitMix64 sequence (Steele et al. 2014) seeded by `key`.
+
+    No draw waits for another, so a loop of them vectorises and is several times cheaper than `rng.random`.
+    """
+    bits = key + np.uint64(k + 1) * _GOLDEN_GAMMA
+    bits = (bits ^ (bits >> np.uint64(30))) * _MIXERS[0]
+    bits = (bits ^ (bits >> np.uint64(27))) * _MIXERS[1]
+    return float(np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11))) * 2.0**-53
+
+
 @kernel
 def uniforms(rng: Generator, rows: int, columns: int) -> Floats:
-    """A table of uniform draws in [0, 1), several times cheaper than as many calls of `rng.random`.
-
-    They come from SplitMix64 (Steele et al. 2014), which vectorises, seeded by one draw of `rng`.
-    """
-    state, table = np.uint64(rng.random() * 2.0**64), np.empty(rows * columns)
-    for k in range(len(table)):
-        state += _GOLDEN_GAMMA
-        bits = (state ^ (state >> np.uint64(30))) * _MIXERS[0]
-        bits = (bits ^ (bits >> np.uint64(27))) * _MIXERS[1]
-        table[k] = np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
-    return table.reshape(rows, columns)
+    """A table of uniform draws."""
+    key, table = new_key(rng), np.empty((rows, columns))
+    for k in range(table.size):
+        table.flat[k] = keyed_uniform(key, k)
+    return table
 
 
 @step

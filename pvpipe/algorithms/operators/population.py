@@ -58,15 +58,19 @@ def move_to_best(problem: Problem, agents: Population, i: int) -> None:
 
 @step
 def select(agents: Population, selection: Selection) -> None:
-    for i in range(len(agents.values)):
-        if selection == Selection.REPLACE or agents.trial_values[i] <= agents.values[i]:
-            accept(agents, i)
+    if selection == Selection.REPLACE:
+        for k in range(agents.points.size):
+            agents.points.flat[k] = agents.trials.flat[k]
+        copy_point(agents.trial_values, agents.values)
+    else:
+        for i in range(len(agents.values)):
+            if agents.trial_values[i] <= agents.values[i]:
+                accept(agents, i)
 
 
 @step
 def evaluate_trials(problem: Problem, rng: Generator, agents: Population, out_of_bounds: OutOfBounds) -> None:
-    for i in range(len(agents.values)):
-        confine(problem, rng, agents.trials[i], out_of_bounds)
+    confine(problem, rng, agents.trials, out_of_bounds)
     evaluate_all(problem, agents.trials, agents.trial_values)
 
 
@@ -89,7 +93,7 @@ def settle_one(
     out_of_bounds: OutOfBounds,
 ) -> bool:
     """`settle` agent `i` alone, so that the next agent sees the outcome. True if it improved."""
-    confine(problem, rng, agents.trials[i], out_of_bounds)
+    confine(problem, rng, agents.trials[i : i + 1], out_of_bounds)
     old, new = agents.values[i], evaluate(problem, agents.trials[i])
     agents.trial_values[i] = new
     if selection == Selection.REPLACE or new <= old:
