@@ -128,16 +128,17 @@ class DeviceModel:
     def _iaoa(self, share: Floats, warming: Floats, heat: Floats) -> tuple[Floats, Floats, Floats]:
         """Abbassi et al. (2022), Eqs. 13 and 15: Rs and Rsh stay, and I0 makes Voc linear in temperature.
 
-        Eq. 15 is solved with the shunt and every diode, so the reference circuit comes back unchanged.
+        Eq. 15 is solved with the shunt, and each diode keeps its share of the current at open circuit.
+        So the reference circuit comes back unchanged.
         """
         rated = self.reference.photocurrent * STC_IRRADIANCE / self.irradiance
-        v_oc = replace(self.reference, photocurrent=rated).key_points().v_oc + self.beta_voc * warming
-        thermal = np.array(self.reference.thermal_voltages) * heat
-        saturation = np.array(self.reference.saturation_currents)
-        each = np.where(saturation > 0, saturation * np.expm1(v_oc / thermal), 0.0)
-        wanted = rated + self.alpha_sc * warming - v_oc / self.reference.resistance_shunt
-        growth = wanted / each.sum(axis=1, keepdims=True)
-        return np.where(growth > 0, growth, math.nan), thermal, np.ones(len(share))
+        v_oc = replace(self.reference, photocurrent=rated).key_points().v_oc
+        moved, shunt = v_oc + self.beta_voc * warming, self.reference.resistance_shunt
+        thermal = np.array(self.reference.thermal_voltages)
+        before, after = v_oc / thermal, moved / (thermal * heat)
+        growth = (rated + self.alpha_sc * warming - moved / shunt) / (rated - v_oc / shunt)
+        growth = growth * np.exp(before - after) * np.expm1(-before) / np.expm1(-after)
+        return growth, thermal * heat, np.ones(len(share))
 
 
 @kernel

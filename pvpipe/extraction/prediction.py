@@ -76,7 +76,8 @@ def predict(
         )
         circuits = model.circuits(light, celsius)
         key_points = circuits.key_points()
-        sound = ((key_points >= 0) & np.isfinite(key_points)).all(axis=0) & circuits.saturation.any(axis=1)
+        sound = ((key_points >= 0) & np.isfinite(key_points)).all(axis=0)
+        sound &= circuits.saturation.sum(axis=1) > 0  # not so if I0 underflows or is NaN
         if not sound.all():
             at = int(np.argmin(sound))
             raise InputError(f"the model has no curve at {light.flat[at]:g} W/m² and {celsius.flat[at]:g} °C")

@@ -84,6 +84,14 @@ def test_splitting_a_diode_changes_nothing(translation, share, irradiance, tempe
     np.testing.assert_allclose(*points, rtol=1e-9)
 
 
+@pytest.mark.parametrize("translation", TRANSLATIONS)
+def test_diodes_of_very_unlike_n_still_follow_the_voc_coefficient(translation):
+    fit = pvpipe.fit("s75_1000", model="tdm")  # the paper's bounds let one n fall to 0.04
+    heat = np.array([-10.0, 70])
+    found = predict(fit, temperature=heat, translation=translation, alpha_sc=0.002, beta_voc=-0.076)
+    assert found.v_oc == pytest.approx(fit.v_oc - 0.076 * (heat - 25), rel=0.02)
+
+
 def test_recombination_grows_as_the_root_of_diffusion():
     hot = DeviceModel(Circuit(1.0, (1e-10, 1e-6), 0.01, 100.0, (0.0257, 0.0514))).circuit(1000, 75)
     assert (hot.saturation_currents[1] / 1e-6) ** 2 == pytest.approx(hot.saturation_currents[0] / 1e-10)
