@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -66,7 +67,7 @@ def draw_lines(contents: Sequence[Panel], algorithms: Sequence[str]) -> Canvas:
     return canvas
 
 
-def _draw_panel(axes: Axes, panel: Panel, styles: Mapping[str, Mapping[str, str]]) -> None:
+def _draw_panel(axes: Axes, panel: Panel, styles: Mapping[str, Mapping[str, Any]]) -> None:
     positive_axis(axes, "x", *panel.evaluations, margin=0.01)
     if panel.values:
         positive_axis(axes, "y", *panel.values)

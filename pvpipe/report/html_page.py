@@ -17,7 +17,7 @@ from pvpipe.study.results import Results
 
 Outline = dict[str, Any]
 
-_IMAGE_BYTES_A_SECTION = 4_000_000  # further figures are linked
+_IMAGE_BYTES_A_SECTION = 8_000_000  # further figures are linked
 _LONGEST_UNFOLDED = {"paragraph": 100, "figure": 3, "table": 6}
 _SHOWN_BEFORE_A_FOLD = 2
 

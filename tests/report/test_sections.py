@@ -118,5 +118,5 @@ def test_one_algorithm_under_several_labels_seldom_wins(tmp_path):
         ranks = rank_matrix(median_matrix(runs), floors)
         wrong[0] += (rank_sum_table(runs, "a", floors).result != "tie").any()
         wrong[1] += nemenyi_table(ranks, friedman_test(ranks)).significant.any()
-    print(f"false winners in {studies} studies, by rank-sum and by Nemenyi: {wrong}")
+    print(f"false winners in {studies} studies, by rank-sum and by Nemenyi: {wrong[0]} and {wrong[1]}")
     assert stats.binomtest(max(wrong), studies, LEVEL, alternative="greater").pvalue > 0.01

@@ -159,7 +159,7 @@ def _draw_diagram(order: pd.DataFrame, test: Friedman) -> Canvas:
     name = f"CD = {test.critical_difference:.2f}{longer}"
     axes.annotate(name, (1 + reach / 2, 1), (0, 3), above, "offset points", ha="center", va="bottom")
     ticks = MaxNLocator(12, integer=True).tick_values(1, count)
-    axes.set_xticks([1, *ticks[(ticks > 1) & (ticks <= count)]])
+    axes.set_xticks([1, *(tick for tick in ticks if 1 < tick <= count)])
     axes.set(xlim=(1, count), ylim=(first_label + left - 0.5, 0), yticks=[])
     axes.xaxis.tick_top()
     axes.grid(False)

@@ -43,7 +43,7 @@ def section(results: Results) -> Section | None:
     )
     overall = _overall(table)
     rates = by_problem_and_algorithm(results, table, "success_rate")
-    content = [
+    content: list[str | Table | Figure] = [
         _definition(targets),
         *(
             Figure(

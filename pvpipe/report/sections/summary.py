@@ -86,7 +86,7 @@ def _best_values(results: Results, leaders: pd.DataFrame) -> Iterator[str]:
             for problem in group.itertuples()
             for rows in [leaders[leaders.problem == problem.problem]]
         ]
-        yield f"The lowest {objective} RMSE found is {listed(values)}."
+        yield f"The runs' lowest {objective} RMSE is {listed(values)}."
 
 
 def _cautions(runs: pd.DataFrame) -> Iterator[str]:
