@@ -184,6 +184,15 @@ def test_a_variant_that_reaches_the_figure_is_named(judged, tmp_path):
     assert (row["verdict"], row["reproduced_by"]) == (outcomes.NOT_REPRODUCED, "rcr_ijade")
 
 
+def test_another_budget_that_reaches_the_figure_is_named(judged, tmp_path):
+    groups = [{"datasets": ["rtc_france"], "budget": budget} for budget in (500, 15_000)]
+    results = run_fits({"problems": groups, "algorithms": ["rcr_ijade"], "seeds": 10}, tmp_path)
+    claim = {"statistic": "mean", "run_as": "rcr_ijade", "value": "9.8602e-4", "evaluations": 500}
+    row = judged(claim, studies=[results]).iloc[0]
+    assert row["verdict"] == outcomes.NOT_REPRODUCED
+    assert row["reproduced_by"] == "rcr_ijade on rtc_france/sdm/15000 evaluations"
+
+
 def test_the_config_key_adds_the_section(write, results, tmp_path):
     assert section(results) is None
     path = write({"value": "9.8582e-4", "bounds": "catalogue"})

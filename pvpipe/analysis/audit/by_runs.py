@@ -36,6 +36,8 @@ def judge_by_runs(stored: StoredProblem, same_setting: Sequence[Claim], optima: 
     if outcome.verdict != NOT_REPRODUCED or claim.statistic == "rank":  # one variant would shift all ranks
         return outcome
     variants = {label: _judge(stored, label, rivals, optima) for label in stored.variants(claim.run_as)}
+    for other in stored.other_protocols() if claim.statistic in OF_RUNS else ():
+        variants[f"{claim.run_as} on {other.problem}"] = _judge(other, claim.run_as, rivals, optima)
     return outcome._replace(
         reason=outcome.reason
         + "".join(f" {label} gives {each.ours:.5g}." for label, each in variants.items()),

@@ -57,6 +57,11 @@ class StoredProblem:
         alike = names.index[names == names[label]]
         return [other for other in alike if other != label and not self.departure(other)]
 
+    def other_protocols(self) -> list["StoredProblem"]:
+        """The study's other runs of the claim's algorithm on this problem, such as at another budget."""
+        others = (each for each in _candidates(self.claim, [self.results]) if each.problem != self.problem)
+        return [each for each in others if len(each.runs(self.claim.run_as)) >= FEWEST_RUNS]
+
     def departure(self, label: str) -> str:
         """How the label's runs depart from the claim's protocol; empty if they follow it."""
         if not self.has(label):

@@ -2,7 +2,14 @@
 
 from pathlib import Path
 
-from pvpipe.analysis.audit.outcomes import NOT_REPRODUCED, UNCHECKED, VERDICTS
+from pvpipe.analysis.audit.outcomes import (
+    BELOW_BOUND,
+    NOT_FROM_PARAMETERS,
+    NOT_REPRODUCED,
+    OTHER_OBJECTIVE,
+    UNCHECKED,
+    VERDICTS,
+)
 from pvpipe.analysis.audit.published import published_files
 from pvpipe.report.content import Section, Table
 from pvpipe.study.results import Results
@@ -10,19 +17,11 @@ from pvpipe.study.results import Results
 ORDER = 45
 
 _HEADINGS = {
-    "paper": "Paper",
-    "table": "Table",
-    "origin": "Origin",
-    "figure": "Figure",
-    "printed": "Printed",
-    "ours": "Ours",
-    "verdict": "Verdict",
-    "reason": "Reason",
-    "reproduced_by": "Reproduced by",
-    "remarks": "Remarks",
-    **{verdict: verdict.capitalize() for verdict in VERDICTS},
+    OTHER_OBJECTIVE: "Other objective",
+    NOT_FROM_PARAMETERS: "Not from parameters",
+    BELOW_BOUND: "Below bound",
 }
-_CSV_ONLY = ("against", "dataset", "simulated", "model", "measure", "statistic", "note")
+_CSV_ONLY = ("against", "dataset", "simulated", "model", "measure", "statistic")
 
 
 def section(results: Results) -> Section | None:
@@ -47,7 +46,7 @@ def section(results: Results) -> Section | None:
         listed = "; ".join(f"{verdict}: {counts[verdict]}" for verdict in VERDICTS if verdict in counts)
         findings.append(f"Verdicts on the {len(of_paper)} audited figures of {paper} are {listed}.")
         if rescued := (of_paper["reproduced_by"] != "").sum():
-            findings[-1] += f" A labelled variant reaches {rescued} of those {NOT_REPRODUCED}."
+            findings[-1] += f" A labelled variant or budget reaches {rescued} of those {NOT_REPRODUCED}."
     source = "The built-in rows are a model-made transcription from a text copy of the paper. " if own else ""
     return Section(
         "Audit of the published figures",
@@ -65,9 +64,9 @@ def section(results: Results) -> Section | None:
             ),
             Table(
                 "audit",
-                "Each published figure, with our value and the verdict.",
+                "Each published figure, with our value and the verdict. For a fit, ours is what the printed "
+                "digits give as they stand; their rounding can move it far.",
                 rows,
-                headings=_HEADINGS,
                 csv_only=_CSV_ONLY,
             ),
         ],

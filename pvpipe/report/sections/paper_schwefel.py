@@ -91,7 +91,7 @@ def fly(name: str, changes: dict[str, object]) -> Flight:
         task = schwefel if seed else PythonTask(watch, schwefel.lower, schwefel.upper)
         done = run(algorithm, task, budgets[-1], random_stream("schwefel", seed), settings)
         latest = np.searchsorted(done.trace_evaluations, budgets, side="right") - 1
-        gaps.append(done.trace_values[latest] - schwefel.minimum)
+        gaps.append(np.maximum(done.trace_values[latest] - schwefel.minimum, 0))  # rounding can go below
     return Flight(np.reshape(seen, (len(budgets), -1, 2)), np.array(gaps))
 
 
