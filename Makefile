@@ -8,8 +8,9 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 .PHONY: run install test test-slow lint bench
 
 # make run STUDY=iwoa2018 runs config/studies/iwoa2018.yaml
-run: $(INSTALLED)
-	$(BIN)/python -m snakemake --cores $(CORES) $(if $(STUDY),--configfile config/studies/$(STUDY).yaml)
+STUDY_FILE := $(if $(STUDY),config/studies/$(STUDY).yaml)
+run: $(STUDY_FILE) $(INSTALLED)
+	$(BIN)/python -m snakemake --cores $(CORES) $(if $(STUDY),--configfile $(STUDY_FILE))
 
 install: $(INSTALLED)
 

@@ -35,6 +35,16 @@ def fitted_circuit(fit: pd.Series) -> Circuit:
     return Circuit.from_parameters(fit, thermal_voltage(fit.temperature, fit.cells_in_series))
 
 
+def main_diode(fit: pd.Series) -> tuple[float, float]:
+    """I0 (A) and n of the diode that carries the most current at open circuit. The first may be idle."""
+    circuit = fitted_circuit(fit)
+    saturation, thermal = np.array(circuit.saturation_currents), np.array(circuit.thermal_voltages)
+    with np.errstate(all="ignore"):
+        log_current = np.where(saturation > 0, np.log(saturation) + circuit.voltage(0.0) / thermal, -np.inf)
+    main = int(np.argmax(log_current))
+    return saturation[main], thermal[main] / thermal_voltage(fit.temperature, fit.cells_in_series)
+
+
 def thinned(fit: pd.Series, most: int = _MOST_MARKERS) -> slice:
     """Which points to mark, so that a dense sweep neither hides the line nor swells the file."""
     return slice(None, None, -(-len(fit.voltage) // most))

@@ -1,6 +1,7 @@
 """The keys of a study, with their defaults. Any other key is an error."""
 
 import dataclasses
+import os
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from typing import Annotated, Any, Self
@@ -18,7 +19,7 @@ from pydantic import (
 from pvpipe.base.errors import InputError, unknown_name
 from pvpipe.circuit.parameters import DIODES, OBJECTIVES
 from pvpipe.data.catalogue import curve_names
-from pvpipe.data.reading import ReadOptions
+from pvpipe.data.reading import ReadOptions, expand_sources
 from pvpipe.problems.bounds import check_bounds
 from pvpipe.problems.unit_space import SPACES
 
@@ -63,6 +64,13 @@ def _check_no_braces(path: str) -> None:
         raise InputError(f"Snakemake would take the braces in {path!r} for a wildcard")
 
 
+def _check_file(path: str) -> None:
+    if not os.path.isfile(os.path.expanduser(path)):
+        expand_sources([path])  # says that it is missing, and suggests the nearest name
+        raise InputError(f"{path} must be one file")
+
+
+File = Annotated[str, _checked_by(_check_file)]
 Count = Annotated[int, BeforeValidator(_number), Field(ge=1, le=10**15)]
 Seed = Annotated[int, BeforeValidator(_number), Field(ge=0, le=10**15)]
 Number = Annotated[float, BeforeValidator(_number)]
@@ -89,7 +97,7 @@ class DatasetEntry(BaseModel):
 
     name: str | None = None
     path: str | None = None
-    sample_sheet: str | None = None
+    sample_sheet: File | None = None
     device: str | None = None
     options: ReadOptions = ReadOptions()
 
@@ -116,7 +124,7 @@ class AlgorithmEntry(BaseModel):
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
     name: str | None = None
-    file: str | None = None
+    file: File | None = None
     label: Annotated[str, Field(min_length=1)] | None = None
     first_seed: Seed | None = None
     settings: dict[str, Any] = {}
@@ -193,7 +201,7 @@ class StudyConfig(_Protocol):
     submission_minutes: Annotated[Number, Field(gt=0, le=10_000)] = 5
     reference: str | None = None
     sections: Names = []
-    audit: Names = []
+    audit: Annotated[list[File], BeforeValidator(_listed)] = []
     s75_folder: str | None = None
     results: Annotated[str, _checked_by(_check_no_braces)] = "results"
 

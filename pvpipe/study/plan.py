@@ -1,7 +1,6 @@
 """A study as the workflow sees it: which files it needs, and the function that makes each."""
 
 import math
-import os
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
@@ -39,12 +38,6 @@ class Study:
         # A new stamp makes the tables out of date, even where Snakemake's records were lost or never copied.
         self.stamp = f"{self.folder}/.stamp/{self.fingerprint}"
         self._by_stem = {f"{self.folder}/fits/{contest.stem}": contest for contest in self.contests}
-        for name in self._keys.audit:
-            if not os.path.isfile(name):
-                from pvpipe.data.reading import expand_sources
-
-                expand_sources([name])  # says that it is missing, and suggests the nearest name
-                raise InputError(f"audit: {name} must be a file")
 
     @cached_property
     def blocks(self) -> list[Block]:

@@ -9,8 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from pvpipe.base.errors import InputError
-from pvpipe.data.catalogue import load_curve
+from pvpipe.data.catalogue import curve_names, load_curve
 from pvpipe.data.curve import Curve
+from pvpipe.data.datasheets import datasheet_names, load_datasheet
+from pvpipe.data.reading import expand_sources, read_curves, read_sample_sheet
 from pvpipe.problems.curve_task import CurveTask
 from pvpipe.problems.task import Task
 from pvpipe.study.config import DatasetEntry, ProblemGroup, StudyConfig
@@ -46,11 +48,11 @@ def group_problems(config: StudyConfig, group: ProblemGroup) -> Iterator[StudyPr
 
 
 def _curves(entry: DatasetEntry, s75_folder: str | None) -> list[Curve]:
-    if entry.name is not None and not Path(entry.name).exists():
+    if entry.name is not None and (entry.name in curve_names() or not Path(entry.name).exists()):
+        if entry.name in datasheet_names():
+            raise InputError(f"{entry.name} is a datasheet, not a curve: list it under the key datasheets")
         curve = load_curve(entry.name)
         return [_real_s75(curve, s75_folder) if s75_folder and curve.device == "s75" else curve]
-    from pvpipe.data.reading import expand_sources, read_curves, read_sample_sheet
-
     options = {key: value for key, value in dataclasses.asdict(entry.options).items() if value is not None}
     if entry.sample_sheet:
         curves = read_sample_sheet(entry.sample_sheet, **options)
@@ -62,8 +64,6 @@ def _curves(entry: DatasetEntry, s75_folder: str | None) -> list[Curve]:
 
 def _real_s75(simulated: Curve, folder: str) -> Curve:
     """The curve in `folder` at the simulated one's conditions, which it takes along with its bounds."""
-    from pvpipe.data.reading import expand_sources, read_curves
-
     stem = f"S75_{simulated.temperature:g}_{simulated.irradiance:g}"
     files = [file for file in expand_sources([folder]) if file.stem.lower() == stem.lower()]
     curves = [curve for file in files for curve in read_curves(file)]
@@ -104,7 +104,6 @@ def _curve_problem(curve: Curve, model: str, objective: str, group: ProblemGroup
 
 
 def _datasheet_problem(name: str, model: str, group: ProblemGroup) -> StudyProblem:
-    from pvpipe.data.datasheets import load_datasheet
     from pvpipe.problems.three_point import ThreePointTask
 
     sheet = load_datasheet(name)

@@ -80,7 +80,7 @@ def open_stored(path: str | os.PathLike[str]) -> Iterator["pq.ParquetFile"]:
                 )
             yield file
     except (FileNotFoundError, PermissionError) as error:
-        raise InputError(f"{path}: {os.strerror(error.errno)}") from None
+        raise InputError(f"{path}: {os.strerror(error.errno or 0)}") from None
     except (OSError, pa.ArrowInvalid, UnicodeDecodeError, json.JSONDecodeError) as error:
         raise DamagedFileError(f"{path}: is damaged: {str(error).strip()}") from None
 

@@ -13,6 +13,7 @@ from pvpipe.analysis.rank_tests import LEVEL, rank_sum_table
 from pvpipe.analysis.summary import median_matrix
 from pvpipe.analysis.ties import rounding_floors
 from pvpipe.report.content import Table
+from pvpipe.report.curve_lines import main_diode
 from pvpipe.report.table_files import markdown_table
 from pvpipe.study.local import run_fits
 
@@ -120,3 +121,10 @@ def test_one_algorithm_under_several_labels_seldom_wins(tmp_path):
         wrong[1] += nemenyi_table(ranks, friedman_test(ranks)).significant.any()
     print(f"false winners in {studies} studies, by rank-sum and by Nemenyi: {wrong[0]} and {wrong[1]}")
     assert stats.binomtest(max(wrong), studies, LEVEL, alternative="greater").pvalue > 0.01
+
+
+def test_the_main_diode_is_not_an_idle_one():
+    fit = {"photocurrent": 3.8, "resistance_series": 0.3, "resistance_shunt": 490.0, "cells_in_series": 36}
+    diodes = {"saturation_current": 0.0, "n": 0.03, "saturation_current_2": 1e-8, "n_2": 1.16}
+    diodes |= {"saturation_current_3": 1e-6, "n_3": 3.9}
+    assert main_diode(pd.Series({**fit, **diodes, "temperature": 25})) == pytest.approx((1e-8, 1.16))

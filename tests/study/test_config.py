@@ -43,7 +43,8 @@ def with_group(**keys):
         ({"algorithms": [{"name": "woa", "selection": "gredy"}]}, ["'gredy'", "'greedy'"]),
         ({"algorithms": [{"nmae": "de"}]}, ["name or file", "nmae"]),
         ({"algorithms": ["de", "de"]}, ["twice", "label"]),
-        ({"algorithms": ["mine.py"]}, ["mine.py"]),
+        ({"algorithms": ["mien.py"]}, ["algorithms[1].file", "mien.py", "mine.py"]),
+        (with_group(datasets=["kc200gt"]), ["under the key datasheets"]),
         ({"algorithms": []}, ["algorithms", "at least 1"]),
         ({"budget": 0}, ["budget", "greater than or equal to 1"]),
         ({"seeds": True}, ["seeds", "must be a number"]),
@@ -57,6 +58,7 @@ def with_group(**keys):
 def test_bad_config_is_named(changes, fragments, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "curve.csv").touch()
+    (tmp_path / "mine.py").touch()
     with pytest.raises(InputError) as raised:
         Study({**SMALLEST, **changes})
     assert [fragment for fragment in fragments if fragment not in str(raised.value)] == [], raised.value
@@ -66,6 +68,12 @@ def test_defaults():
     (contest,) = Study(SMALLEST).contests
     assert (contest.budget, contest.seeds, contest.space) == (50_000, range(30), "paper")
     assert contest.problem.objective == "residual"
+
+
+def test_a_folder_does_not_hide_a_catalogue_curve(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "rtc_france").mkdir()
+    assert Study(SMALLEST).contests[0].problem.facts["temperature"] == 33
 
 
 def test_numbers_that_yaml_reads_as_text():

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure as Canvas
 from pvpipe.analysis.targets import study_targets
 from pvpipe.report.cells import HEADINGS
 from pvpipe.report.content import Figure, Section, Table
-from pvpipe.report.curve_lines import CurveAxes, best_fits
+from pvpipe.report.curve_lines import CurveAxes, best_fits, main_diode
 from pvpipe.report.plotting import drawable, positive_axis, short_text
 from pvpipe.report.sections._shared import fitted_columns
 from pvpipe.report.style import MARKERS, add_legend, panels, series_styles
@@ -62,8 +62,8 @@ def section(results: Results) -> Section | None:
             ),
             Figure(
                 f"{stem}_parameters",
-                f"Parameters of {name} against irradiance. I₀ and n are those of the diode with the lowest "
-                "n; with two or three diodes the data often do not determine them.",
+                f"Parameters of {name} against irradiance. I₀ and n are those of the diode that carries "
+                "the most current at open circuit; with several diodes the data often do not determine them.",
                 partial(_draw_parameters, name, sweep),
             ),
         ]
@@ -104,6 +104,7 @@ def _draw_curves(name: str, sweep: pd.DataFrame) -> Canvas:
 
 def _draw_parameters(name: str, sweep: pd.DataFrame) -> Canvas:
     sweep = sweep.assign(series=_conditions(sweep, "model", "objective"))
+    sweep[["saturation_current", "n"]] = [main_diode(fit) for _, fit in sweep.iterrows()]
     joined = not sweep.duplicated(["series", "irradiance"]).any() and sweep.temperature.nunique() == 1
     styles = {
         label: {**style, "linestyle": "-" if joined else "none", "linewidth": 0.9, "markerfacecolor": "none"}
