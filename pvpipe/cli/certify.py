@@ -9,7 +9,7 @@ import click
 
 from pvpipe.base.errors import InputError
 from pvpipe.circuit.parameters import DIODES, OBJECTIVES, UNITS
-from pvpipe.cli.output import announce_compiling, note, print_json, printable, text_table
+from pvpipe.cli.output import announce_compiling, note, print_json, show, text_table
 from pvpipe.cli.problem_options import bound_option, fix_option, json_option
 from pvpipe.cli.reader_options import reader_options
 
@@ -59,10 +59,10 @@ def command(
     SOURCE is a file, a folder, a glob, or a name from `pvpipe list datasets`. The bound holds even if
     the search stops early. Exit status: 0 if every curve got a bound, 1 if some did not, 2 for bad input.
     """
-    from pvpipe.cli.sources import load_sources
+    from pvpipe.cli.sources import expand, read_entries
+    from pvpipe.data.reading import ReadOptions
     from pvpipe.extraction.certification.certificate import certify, checked_effort
     from pvpipe.extraction.limits import check_limits
-    from pvpipe.extraction.pooling import pool_curves
 
     if objective != "residual":
         raise InputError(
@@ -70,17 +70,19 @@ def command(
         )
     checked_effort(options["gap"], options["time_limit"], options["node_limit"])
     check_limits(DIODES[options["model"]], options["bounds"], options["fix"])
-    curves = load_sources(sources, read_options)
-    if pool:
-        curves = [pool_curves(curves)]
+    ReadOptions(**read_options)
+    entries = read_entries(expand(sources), read_options, pool)
     announce_compiling()
     failed = False
-    for place, curve in enumerate(curves):
-        record: dict[str, Any] = {"curve": curve.name, "simulated": curve.simulated, "objective": objective}
+    for place, entry in enumerate(entries):
+        curve = entry.curve
+        record = {"curve": entry.name, "simulated": curve and curve.simulated, "objective": objective}
         try:
+            if curve is None:
+                raise InputError(entry.error)
             certificate = certify(curve, **options)
         except InputError as error:
-            if len(curves) == 1:
+            if len(entries) == 1:
                 raise
             failed = True
             note(f"failed: {error}")
@@ -95,7 +97,7 @@ def command(
             remarks = {"assumptions": curve.assumptions, "warnings": curve.warnings, "error": None}
             print_json({**found, **record, **remarks})
         else:
-            click.echo(("\n" if place else "") + _as_text(certificate))
+            show(("\n" if place else "") + _as_text(certificate))
         for kind, texts in (("assumed", curve.assumptions), ("warning", curve.warnings)):
             for text in texts:
                 note(f"{kind} ({curve.title}): {text}")
@@ -142,5 +144,5 @@ def _as_text(certificate: "Certificate") -> str:
         for name, (low, high) in certificate.bounds.items()
     ]
     return "\n\n".join(
-        [printable(title), text_table(figures), text_table(box, ["", "best fit", "unit", "box certified"])]
+        [title, text_table(figures), text_table(box, ["", "best fit", "unit", "box certified"])]
     )

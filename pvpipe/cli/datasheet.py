@@ -8,19 +8,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from pvpipe.base.errors import InputError
-from pvpipe.cli.model_options import FILE, datasheet_options
+from pvpipe.cli import output
+from pvpipe.cli.model_options import datasheet_options
 from pvpipe.cli.model_output import note_remarks, parameter_rows
-from pvpipe.cli.output import (
-    MOST_ROWS_BESIDE_A_FILE,
-    announce_compiling,
-    check_targets,
-    note,
-    print_json,
-    printable,
-    text_table,
-    write_rows,
-)
-from pvpipe.cli.problem_options import json_option
+from pvpipe.cli.problem_options import FILE, json_option
 
 if TYPE_CHECKING:
     from pvpipe.data.datasheet_sources import Module
@@ -43,18 +34,18 @@ def command(sources: tuple[str, ...], as_json: bool, out: Path | None, **options
     catalogue name, a name in the CEC library, or a pattern of such names, as in 'cec:Kyocera*'.
     Flags replace a source's ratings. Exit status: 0 if all were fitted, 1 if some failed, 2 for bad input.
     """
-    check_targets({"--out": out}, sources)
-    announce_compiling()
+    output.check_targets({"--out": out}, sources)
+    output.announce_compiling()
     records = [_record(module, found) for module, found in fit_modules(sources, options)]
     if len(records) == 1 and records[0]["error"]:
         raise InputError(records[0]["error"])
     if as_json:
         for record in records:
-            print_json(record)
+            output.print_json(record)
     elif len(records) == 1:
-        click.echo(_in_full(records[0]))
-    elif not (out and len(records) > MOST_ROWS_BESIDE_A_FILE):
-        click.echo(_in_brief(records))
+        output.show(_in_full(records[0]))
+    elif not (out and len(records) > output.MOST_ROWS_BESIDE_A_FILE):
+        output.show(_in_brief(records))
     errors = [f"failed: {record['error']}" for record in records if record["error"]]
     note_remarks(
         errors + [f"warning: {r['module']}: {warning}" for r in records for warning in r["warnings"]]
@@ -62,9 +53,9 @@ def command(sources: tuple[str, ...], as_json: bool, out: Path | None, **options
     if len(records) > 1:
         fitted = len(records) - len(errors)
         met = sum(bool(record["meets_beta_voc"]) for record in records)
-        note(f"{fitted:,} fitted, of which {met:,} meet the Voc coefficient; {len(errors):,} failed")
+        output.note(f"{fitted:,} fitted, of which {met:,} meet the Voc coefficient; {len(errors):,} failed")
     if out:
-        write_rows(out, [_flat(record) for record in records])
+        output.write_rows(out, [_flat(record) for record in records])
     sys.exit(1 if errors else 0)
 
 
@@ -112,15 +103,15 @@ def _flat(record: Record) -> Record:
 def _in_full(record: Record) -> str:
     heading = (
         "{module}: Voc {v_oc:g} V, Isc {i_sc:g} A, Vmp {v_mp:g} V, Imp {i_mp:g} A, "
-        "{cells_in_series} cells in series"
+        "{cells_in_series} " + ("cells in series" if record["cells_in_series"] > 1 else "cell")
     ).format(**record)
     rated = "as rated" if record["meets_beta_voc"] else f"rated {record['rated_beta_voc']:.6g}"
     derived = [
         ["n", f"{record['n']:.6g}", "for one cell"],
         ["beta_voc", f"{record['beta_voc']:.6g}", f"V/K, {rated}"],
     ]
-    table = text_table([*parameter_rows(record["parameters"]), [""], *derived])
-    return f"{printable(heading)}\nArguments of pvlib.pvsystem.calcparams_desoto:\n\n{table}"
+    table = output.text_table([*parameter_rows(record["parameters"]), [""], *derived])
+    return f"{heading}\nArguments of pvlib.pvsystem.calcparams_desoto:\n\n{table}"
 
 
 def _in_brief(records: Sequence[Record]) -> str:
@@ -138,4 +129,6 @@ def _in_brief(records: Sequence[Record]) -> str:
         ]
         for record in records
     ]
-    return text_table(rows, ["module", *(f"{name} ({PVLIB_UNITS[name]})" for name in names), "n", "beta_voc"])
+    return output.text_table(
+        rows, ["module", *(f"{name} ({PVLIB_UNITS[name]})" for name in names), "n", "beta_voc"]
+    )

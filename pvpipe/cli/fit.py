@@ -8,16 +8,23 @@ import click
 
 from pvpipe.base.errors import InputError
 from pvpipe.circuit.parameters import DIODES, OBJECTIVES
-from pvpipe.cli.output import MOST_ROWS_BESIDE_A_FILE, announce_compiling, check_targets, note, print_json
+from pvpipe.cli.output import (
+    MOST_ROWS_BESIDE_A_FILE,
+    announce_compiling,
+    check_targets,
+    note,
+    print_json,
+    show,
+)
 from pvpipe.cli.parallel import usable_cores
-from pvpipe.cli.problem_options import bound_option, fix_option, json_option
+from pvpipe.cli.problem_options import FILE, bound_option, fix_option, json_option
 from pvpipe.cli.reader_options import reader_options
 
 if TYPE_CHECKING:
-    from pvpipe.cli.fit_rows import Entry, Row
+    from pvpipe.cli.fit_rows import Row
+    from pvpipe.cli.sources import Entry
 
 _MOST_PLOTTED = 9
-_FILE = click.Path(dir_okay=False, path_type=Path)
 
 
 @click.command()
@@ -46,8 +53,8 @@ _FILE = click.Path(dir_okay=False, path_type=Path)
 @click.option("--pool", is_flag=True, help="Fit all the curves together, as repeated sweeps of one device.")
 @click.option("--cores", type=click.IntRange(min=1), metavar="N", help="For many curves. Default: all.")
 @json_option
-@click.option("--plot", type=_FILE, help="Draw I-V, P-V and errors into a .png, .pdf or .svg file.")
-@click.option("--out", type=_FILE, help="Write a row a curve into a .csv or .parquet file.")
+@click.option("--plot", type=FILE, help="Draw I-V, P-V and errors into a .png, .pdf or .svg file.")
+@click.option("--out", type=FILE, help="Write a row a curve into a .csv or .parquet file.")
 @reader_options
 def command(
     sources: tuple[str, ...],
@@ -64,12 +71,12 @@ def command(
     SOURCE is a file, a folder, a glob, or a name from `pvpipe list datasets`.
     Exit status: 0 if all were fitted, 1 if some failed, 2 for bad input.
     """
-    from pvpipe.cli.fit_rows import fit_rows, read_entries
-    from pvpipe.cli.sources import expand
+    from pvpipe.cli.fit_rows import fit_rows
+    from pvpipe.cli.sources import expand, read_entries
     from pvpipe.data.reading import ReadOptions
     from pvpipe.extraction.fitting import check_options
 
-    check_options(**{name: value for name, value in options.items() if name != "seed"})
+    check_options(**options)
     ReadOptions(**read_options)
     found = expand(sources)
     check_targets({"--plot": plot, "--out": out}, found, tables=(".csv", ".parquet"))
@@ -102,7 +109,7 @@ def _show(records: list[dict[str, Any]], remarks_only: bool) -> None:
     if len(records) > 1:
         lines.append(f"{len(records) - failed:,} fitted, {failed:,} failed")
     if not remarks_only:
-        click.echo(in_full(records[0]) if len(records) == 1 else in_brief(records))
+        show(in_full(records[0]) if len(records) == 1 else in_brief(records))
     if lines:
         note(("" if remarks_only else "\n") + "\n".join(lines))
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from pvpipe.circuit.parameters import UNITS
-from pvpipe.cli.output import printable, text_table
+from pvpipe.cli.output import text_table
 
 Record = Mapping[str, Any]
 _STRONG_CORRELATION = 0.99
@@ -23,7 +23,7 @@ def in_full(record: Record) -> str:
     if record["dark"]:
         facts.append("dark")
     heading = [
-        printable(f"{_title(record)}: {', '.join(facts)}"),
+        f"{_title(record)}: {', '.join(facts)}",
         f"{record['model']} fitted to the {record['objective']} objective by {record['algorithm']} "
         f"in {record['evaluations']:,} evaluations",
         *filter(None, [record["model_choice"]]),

@@ -1,15 +1,15 @@
 """`pvpipe inspect`: how files would be read."""
 
-import json
 import sys
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from pvpipe.base.errors import InputError
 from pvpipe.cli.main import BAD_INPUT
+from pvpipe.cli.output import note, print_json, show
+from pvpipe.cli.problem_options import json_option
 from pvpipe.cli.reader_options import reader_options
-from pvpipe.data import reading
+from pvpipe.data.reading import ReadOptions
 
 if TYPE_CHECKING:
     from pvpipe.data.curve import Curve
@@ -27,25 +27,24 @@ _KEY_POINTS = {"i_sc": ("Isc", "A"), "v_oc": ("Voc", "V"), "p_mp": ("Pmp", "W")}
 @click.argument("files", nargs=-1, required=True)
 @reader_options
 @click.option("--points", is_flag=True, help="Also print every point, in volts and amperes.")
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON object a curve.")
+@json_option
 def command(files: tuple[str, ...], read_options: dict[str, Any], points: bool, as_json: bool) -> None:
     """Show the curves in FILES and all that was assumed to read them, without fitting.
 
-    FILES are files, folders or patterns. Every flag overrides one of the reader's guesses.
+    FILES are files, folders, patterns or catalogue names. Every flag overrides one of the reader's guesses.
     """
-    reading.ReadOptions(**read_options)  # a bad flag is reported once, not for every file
-    any_refused = False
-    for path in reading.expand_sources(files):
-        try:
-            curves = reading.read_curves(path, **read_options)
-        except InputError as error:
-            print(f"pvpipe: {error}", file=sys.stderr)
-            any_refused = True
-            continue
-        for curve in curves:
-            record = _record(curve, points)
-            click.echo(json.dumps(record, allow_nan=False) if as_json else _describe(curve.title, record))
-    if any_refused:
+    from pvpipe.cli.sources import expand, read_entries
+
+    ReadOptions(**read_options)  # a bad flag is reported once, not for every file
+    entries = read_entries(expand(files), read_options)
+    for entry in entries:
+        if entry.curve is None:
+            note(f"pvpipe: {entry.error}")
+        elif as_json:
+            print_json(_record(entry.curve, points))
+        else:
+            show(_describe(entry.curve.title, _record(entry.curve, points)))
+    if any(entry.error for entry in entries):
         sys.exit(BAD_INPUT)
 
 

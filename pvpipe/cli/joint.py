@@ -3,6 +3,8 @@
 import math
 import sys
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,19 +13,12 @@ import click
 from pvpipe.base.errors import InputError
 from pvpipe.circuit.parameters import DIODES
 from pvpipe.circuit.translation_constants import HOLD_OUTS, JOINT_TRANSLATIONS
-from pvpipe.cli.model_options import FILE, coefficient_options
+from pvpipe.cli import output
+from pvpipe.cli.model_options import coefficient_options
 from pvpipe.cli.model_output import note_remarks, parameter_rows
-from pvpipe.cli.output import (
-    announce_compiling,
-    check_targets,
-    note,
-    print_json,
-    printable,
-    text_table,
-    write_rows,
-)
-from pvpipe.cli.problem_options import json_option
+from pvpipe.cli.problem_options import FILE, json_option
 from pvpipe.cli.reader_options import reader_options
+from pvpipe.data.reading import expand_sources
 
 if TYPE_CHECKING:
     from pvpipe.extraction.joint import JointFit
@@ -82,8 +77,9 @@ def command(
     from pvpipe.data.measurement_sources import read_measurements
     from pvpipe.extraction.joint import fit_joint
 
-    check_targets({"--out": out, "--plot": plot}, sources)
-    announce_compiling()
+    if out or plot:
+        output.check_targets({"--out": out, "--plot": plot}, _files_read(sources))
+    output.announce_compiling()
     devices = read_measurements(sources, read_options, name_pattern)
     fits = []
     records: list[Record] = []
@@ -103,9 +99,9 @@ def command(
 
     if as_json:
         for record in records:
-            print_json(record)
+            output.print_json(record)
     else:
-        click.echo("\n\n".join(_as_text(device, options["model"], found) for device, found in fits))
+        output.show("\n\n".join(_as_text(device, options["model"], found) for device, found in fits))
     errors = [f"failed: {record['error']}" for record in records if record["error"]]
     warnings = [f"warning: {device}: {warning}" for device, found in fits for warning in found.warnings]
     curves = [curve for measured in devices.values() for curve in measured.curves]
@@ -116,12 +112,24 @@ def command(
         + [f"reading, {count} of {len(curves)} curves: {text}" for text, count in read.items()]
     )
     if out and fits:
-        write_rows(out, [{"device": r["device"], **row} for r in records for row in r["conditions"] or ()])
+        output.write_rows(
+            out, [{"device": r["device"], **row} for r in records for row in r["conditions"] or ()]
+        )
     if plot and fits:
         from pvpipe.report.joint_plot import plot_joint
 
-        note(f"wrote {plot}{plot_joint(fits, plot)}")
+        output.note(f"wrote {plot}{plot_joint(fits, plot)}")
     sys.exit(1 if errors else 0)
+
+
+def _files_read(sources: tuple[str, ...]) -> Iterator[Path]:
+    """Those in folders and in sample sheets too."""
+    from pvpipe.data.reading.sample_sheet import listed_files
+
+    for source in sources:
+        with suppress(InputError):  # a catalogue name, or a fault that reading will report
+            for path in expand_sources([source]):
+                yield from (path, *listed_files(path))
 
 
 def _results(found: "JointFit") -> Record:
@@ -169,4 +177,4 @@ def _as_text(device: str, model: str, found: "JointFit") -> str:
         for label, among in (chosen | {"all": np.ones(len(groups), dtype=bool)}).items()
     ]
     header = ["RMS error of Pmp", "count", "in the fit (%)", "left out (%)"]
-    return "\n\n".join([printable(heading), text_table(parameters), text_table(errors, header)])
+    return "\n\n".join([heading, output.text_table(parameters), output.text_table(errors, header)])

@@ -1,5 +1,7 @@
 """The `pvpipe` command. Each subcommand's file is imported only when it runs, to keep start-up short."""
 
+import codecs
+import io
 import sys
 from importlib import import_module
 
@@ -22,6 +24,14 @@ COMMANDS = {
     "audit": "Check published figures against the data.",
 }
 BAD_INPUT = 2
+_SPELT_OUT = {"Ω": "ohm", "°": "deg", "²": "2", "µ": "u"}
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    """What stands for characters that a stream's code page lacks, as in output redirected on Windows."""
+    assert isinstance(error, UnicodeEncodeError)
+    lacking = error.object[error.start : error.end]
+    return "".join(_SPELT_OUT.get(each, ascii(each)[1:-1]) for each in lacking), error.end
 
 
 class _LazyGroup(click.Group):
@@ -38,6 +48,10 @@ class _LazyGroup(click.Group):
             formatter.write_dl(list(COMMANDS.items()))
 
     def invoke(self, ctx: click.Context) -> object:
+        codecs.register_error("pvpipe", _spell_out)
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="pvpipe")
         try:
             return super().invoke(ctx)
         except InputError as error:

@@ -1,7 +1,6 @@
 """The flags that `datasheet`, `predict` and `joint` share."""
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import click
@@ -9,7 +8,6 @@ import click
 from pvpipe.circuit.translation_constants import SILICON_BAND_GAP, SILICON_BAND_GAP_SLOPE
 
 Command = Callable[..., Any]
-FILE = click.Path(dir_okay=False, path_type=Path)
 
 
 def _together(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:

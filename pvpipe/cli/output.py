@@ -10,6 +10,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import click
+
 from pvpipe.base.errors import InputError
 from pvpipe.base.files import write_text
 
@@ -17,9 +19,22 @@ MOST_ROWS_BESIDE_A_FILE = 40  # a longer table is not printed too
 _FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
 
 
+def show(text: str) -> None:
+    """Print a result. If the reader has gone, as `head` does, any files asked for are still written."""
+    try:
+        click.echo(printable(text))
+    except OSError as error:
+        with open(os.devnull, "w") as nowhere:  # or Python would fail again as it flushes on exit
+            os.dup2(nowhere.fileno(), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            raise InputError(f"standard output cannot be written: {error.strerror}") from None
+        if not any(map(click.get_current_context().params.get, ("out", "curves", "plot"))):
+            raise
+
+
 def print_json(record: Mapping[str, Any]) -> None:
     """One line of strict JSON, in which NaN and infinity are null."""
-    print(json.dumps(strict(record), allow_nan=False), flush=True)
+    show(json.dumps(strict(record), allow_nan=False))
 
 
 def strict(value: Any) -> Any:
@@ -35,6 +50,8 @@ def strict(value: Any) -> Any:
 
 def printable(text: str) -> str:
     """`text` with control characters spelt out, so that a label in a file cannot drive the terminal."""
+    if text.replace("\n", "").isprintable():
+        return text
     return "".join(each if each.isprintable() or each == "\n" else ascii(each)[1:-1] for each in text)
 
 
@@ -69,8 +86,11 @@ def text_table(rows: Sequence[Sequence[str]], header: Sequence[str] | None = Non
 def check_targets(
     targets: Mapping[str, Path | None], sources: Iterable[str | Path], tables: Sequence[str] = (".csv",)
 ) -> None:
-    """`--plot` names a figure and every other flag a table. None may be a source, or another target."""
-    taken = {os.path.realpath(source) for source in sources}
+    """`--plot` names a figure and every other flag a table. None may be a source, or another target.
+
+    This comes before the work, so that none is lost to a folder that cannot be written.
+    """
+    taken = {os.path.realpath(os.path.expanduser(source)) for source in sources}
     for flag, path in targets.items():
         if path is None:
             continue
@@ -80,6 +100,11 @@ def check_targets(
         if os.path.realpath(path) in taken:
             raise InputError(f"{flag} {path} is also read or written by this command; write it elsewhere")
         taken.add(os.path.realpath(path))
+        folder = next(each for each in path.absolute().parents if os.path.exists(each))
+        if not os.path.isdir(folder):
+            raise InputError(f"{flag} {path} cannot be written: {folder} is not a folder")
+        if not os.access(folder, os.W_OK | os.X_OK):
+            raise InputError(f"{flag} {path} cannot be written: {folder} is read-only")
 
 
 def table_cell(value: Any) -> Any:

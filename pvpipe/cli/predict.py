@@ -9,20 +9,11 @@ import click
 
 from pvpipe.base.errors import InputError
 from pvpipe.circuit.translation_constants import STC_IRRADIANCE, STC_TEMPERATURE, TRANSLATIONS
+from pvpipe.cli import output
 from pvpipe.cli.datasheet import fit_modules
-from pvpipe.cli.model_options import FILE, datasheet_options
+from pvpipe.cli.model_options import datasheet_options
 from pvpipe.cli.model_output import note_remarks
-from pvpipe.cli.output import (
-    MOST_ROWS_BESIDE_A_FILE,
-    announce_compiling,
-    check_targets,
-    note,
-    print_json,
-    printable,
-    text_table,
-    write_rows,
-)
-from pvpipe.cli.problem_options import json_option
+from pvpipe.cli.problem_options import FILE, json_option
 
 if TYPE_CHECKING:
     from pvpipe.extraction.model_sources import Source
@@ -100,12 +91,14 @@ def command(
     """
     from pvpipe.extraction.prediction import predict
 
-    check_targets({"--out": out, "--curves": curves, "--plot": plot}, [*sources, *filter(None, [conditions])])
+    output.check_targets(
+        {"--out": out, "--curves": curves, "--plot": plot}, [*sources, *filter(None, [conditions])]
+    )
     chosen = {
         name: options.pop(name) for name in ("translation", "reference_irradiance", "reference_temperature")
     }
     chosen |= _conditions(irradiance, temperature, conditions)
-    announce_compiling()
+    output.announce_compiling()
     predictions, errors = [], []
     for origin, coefficients in _origins(sources, options):
         try:
@@ -122,22 +115,24 @@ def command(
     ]
     if as_json:
         for record in records:
-            print_json(record)
-    elif not ((out or curves) and len(records) > MOST_ROWS_BESIDE_A_FILE):
-        click.echo("\n\n".join(_as_text(*each) for each in predictions))
+            output.print_json(record)
+    elif not ((out or curves) and len(records) > output.MOST_ROWS_BESIDE_A_FILE):
+        output.show("\n\n".join(_as_text(*each) for each in predictions))
     warnings = [f"warning: {name}: {warning}" for name, found in predictions for warning in found.warnings]
     note_remarks([f"failed: {error}" for error in errors] + warnings)
     if out:
-        write_rows(out, [{key: row[key] for key in ("source", *_HEADINGS, "translation")} for row in records])
+        output.write_rows(
+            out, [{key: row[key] for key in ("source", *_HEADINGS, "translation")} for row in records]
+        )
     if curves:
-        write_rows(
+        output.write_rows(
             curves,
             [row for name, found in predictions for row in _curve_rows(name, found, points or _POINTS)],
         )
     if plot:
         from pvpipe.report.prediction_plot import plot_predictions
 
-        note(f"wrote {plot}{plot_predictions(predictions, plot)}")
+        output.note(f"wrote {plot}{plot_predictions(predictions, plot)}")
     sys.exit(1 if errors else 0)
 
 
@@ -219,5 +214,5 @@ def _curve_rows(name: str, found: "Prediction", points: int) -> Iterator[Record]
 
 def _as_text(name: str, found: "Prediction") -> str:
     rows = zip(*([f"{value:.5g}" for value in getattr(found, key)] for key in _HEADINGS), strict=True)
-    table = text_table(list(rows), list(_HEADINGS.values()))
-    return f"{printable(name)}, {found.translation} translation\n{table}"
+    table = output.text_table(list(rows), list(_HEADINGS.values()))
+    return f"{name}, {found.translation} translation\n{table}"

@@ -1,10 +1,13 @@
 """Flags that several commands share."""
 
 import math
+from pathlib import Path
 
 import click
 
 from pvpipe.base.errors import InputError
+
+FILE = click.Path(dir_okay=False, path_type=Path)
 
 
 def _assignments(flag: str, form: str, texts: tuple[str, ...]) -> dict[str, str]:

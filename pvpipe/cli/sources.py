@@ -1,20 +1,41 @@
 """A command's SOURCE arguments: files, folders, globs and catalogue names."""
 
 import os
-from collections.abc import Iterable, Mapping
-from dataclasses import fields, replace
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, fields, replace
 from difflib import get_close_matches
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from pvpipe.base.errors import InputError
+from pvpipe.cli.output import note
+from pvpipe.cli.parallel import on_all_cores
 from pvpipe.data.catalogue import curve_names, load_curve
 from pvpipe.data.curve import Curve
 from pvpipe.data.reading import expand_sources, read_curves
+from pvpipe.data.reading.sample_sheet import listed_files
+
+_FIT_TABLE_START = ["curve", "status", "model"]  # the first columns that `fit --out` writes
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A curve, or the reason why a source gave none."""
+
+    name: str
+    file: str | None  # None for a catalogue curve, and for several files pooled
+    curve: Curve | None = None
+    error: str | None = None
 
 
 def expand(patterns: Iterable[str]) -> list[Path | str]:
-    """A path for each file and a name for each catalogue curve, once each. A file wins over a name."""
+    """A path for each file and a name for each catalogue curve, once each. A file wins over a name.
+
+    Tables of earlier fits are passed over, so that a folder can hold its own results.
+    """
     sources: list[Path | str] = []
     for pattern in patterns:
         if not os.path.isfile(pattern) and pattern in curve_names():
@@ -26,10 +47,75 @@ def expand(patterns: Iterable[str]) -> list[Path | str]:
             if nearest := get_close_matches(pattern.lower(), curve_names(), n=1, cutoff=0.45):
                 raise InputError(f"{str(error).rstrip('.')}. The catalogue has {nearest[0]!r}.") from None
             raise
-    return list(dict.fromkeys(sources))
+    kept = []
+    for source in dict.fromkeys(sources):
+        if isinstance(source, Path) and _is_fit_table(source):
+            note(f"passed over {source}, which is a table of fits")
+        else:
+            kept.append(source)
+    if not kept:
+        raise InputError("there is no curve among the sources")
+    return kept
 
 
-def load(source: Path | str, read_options: Mapping[str, Any]) -> list[Curve]:
+def read_entries(
+    sources: Sequence[Path | str], read_options: Mapping[str, Any], pool: bool = False, cores: int = 1
+) -> list[Entry]:
+    """An entry for each curve, or one for all with `pool`, and one for each source that cannot be read."""
+    read = partial(_read, read_options=read_options)
+    entries = _told_apart([entry for found in on_all_cores(read, sources, cores, "file") for entry in found])
+    curves = [entry.curve for entry in entries if entry.curve]
+    if not (pool and curves):
+        return entries
+    from pvpipe.extraction.pooling import pool_curves
+
+    files, pooled = {entry.file for entry in entries if entry.curve}, pool_curves(curves)
+    return [
+        Entry(pooled.name, files.pop() if len(files) == 1 else None, pooled),
+        *(entry for entry in entries if not entry.curve),
+    ]
+
+
+def _read(source: Path | str, read_options: Mapping[str, Any]) -> list[Entry]:
+    file = str(source) if isinstance(source, Path) else None
+    try:
+        return [Entry(curve.name, file, curve) for curve in _load(source, read_options)]
+    except InputError as error:
+        cause = str(error)
+    if isinstance(source, Path) and listed_files(source):
+        cause = f"{source}: is a sample sheet, not a curve. `pvpipe joint` and studies take sample sheets."
+    return [Entry(Path(source).stem, file, error=cause)]
+
+
+def _told_apart(entries: list[Entry]) -> list[Entry]:
+    """Where files share a name, as `monday/cell.csv` and `tuesday/cell.csv`, their paths name the curves."""
+    files = defaultdict(set)
+    for entry in entries:
+        files[entry.name].add(entry.file)
+    named = []
+    for entry in entries:
+        if entry.file and len(files[entry.name]) > 1:
+            name = entry.file + entry.name.removeprefix(Path(entry.file).stem)
+            entry = replace(entry, name=name, curve=entry.curve and replace(entry.curve, name=name))
+        named.append(entry)
+    return named
+
+
+def _is_fit_table(path: Path) -> bool:
+    if not path.is_file():  # a pipe can be read only once
+        return False
+    with suppress(OSError, ValueError):  # the reader will say what is wrong
+        if path.suffix.lower() == ".csv":
+            with path.open("rb") as file:
+                return file.read(64).startswith(",".join([*_FIT_TABLE_START, ""]).encode())
+        if path.suffix.lower() == ".parquet":
+            import pyarrow.parquet as pq
+
+            return bool(pq.read_schema(path).names[:3] == _FIT_TABLE_START)
+    return False
+
+
+def _load(source: Path | str, read_options: Mapping[str, Any]) -> list[Curve]:
     """The curves of one expanded source. A catalogue curve takes the options that state conditions."""
     if isinstance(source, Path):
         return read_curves(source, **read_options)
@@ -41,7 +127,3 @@ def load(source: Path | str, read_options: Mapping[str, Any]) -> list[Curve]:
         if name not in conditions
     ]
     return [replace(curve, **conditions, warnings=(*curve.warnings, *ignored))]
-
-
-def load_sources(patterns: Iterable[str], read_options: Mapping[str, Any]) -> list[Curve]:
-    return [curve for source in expand(patterns) for curve in load(source, read_options)]

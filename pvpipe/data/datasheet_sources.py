@@ -23,6 +23,8 @@ from pvpipe.data.reading.sources import CURVE_SUFFIXES, missing_file
 
 _YAML_SUFFIXES = (".yaml", ".yml", ".json")
 _CEC_PREFIX = "cec:"
+# On every datasheet, but the model has no use for them. Any other key is taken for a slip.
+_UNUSED_KEYS = re.compile(r"source|manufacturer|technology|area|t?noct|nmot|p(mpp?|max)|gamma(p(mpp?|max))?")
 
 
 @dataclass(frozen=True)
@@ -197,6 +199,6 @@ def _from_mapping(entry: Mapping[str, object], name: str, source: str, in_file: 
             fault = f"{key} is given twice"
         elif key in RATING_UNITS:
             ratings[key] = _with_unit(key, value, unit)
-        elif written != "source":
+        elif not _UNUSED_KEYS.fullmatch(_compact(re.split(r"[(\[]", written)[0])):
             fault = str(unknown_name("key", written, ("name", "source", *RATING_UNITS)))
     return Module(name, ratings, source, in_file, fault)

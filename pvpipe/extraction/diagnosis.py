@@ -1,6 +1,7 @@
 """Reasons to doubt a fit."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -14,6 +15,13 @@ from pvpipe.extraction.uncertainty import Uncertainty
 # Auger recombination gives 2/3, and thin films pass 2. Edges and grain boundaries give a further diode more.
 _PLAUSIBLE_N = {"n": (0.65, 3.0), "n_2": (0.65, 6.0), "n_3": (0.65, 6.0)}
 _WIDEST_RATIO = {"saturation_current": 1e4, "nNsVth": 2.0}  # of an interval's ends, if it is to be of use
+_KELVIN_FROM = 200.0  # no cell runs this hot in °C
+_OF_PARAMETERS_ALONE = re.compile(r"\w+ is on its|the data cannot determine|n is unknown|diodes are reported")
+
+
+def casts_doubt_on_curves(warning: str) -> bool:
+    """Whether a fit's warning also holds for what is predicted. Vague parameters can give a sharp curve."""
+    return not _OF_PARAMETERS_ALONE.match(warning)
 
 
 def diagnose(
@@ -25,6 +33,10 @@ def diagnose(
         yield misfit
     if not curve.dark and curve.current.min() > 0.5 * curve.current.max():
         yield "the sweep stops well short of open circuit, so v_oc and p_mp are extrapolated"
+    if not curve.dark and curve.voltage.min() > 0.5 * curve.voltage.max():
+        yield "the sweep starts far from short circuit, so i_sc is extrapolated"
+    if (curve.temperature or 0) >= _KELVIN_FROM:
+        yield f"a temperature of {curve.temperature:g} °C is probably in kelvin, which would make n too low"
 
     idle: set[str] = set()
     conducts = any(parameters.get(name) for name in SATURATION_NAMES)

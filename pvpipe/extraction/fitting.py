@@ -1,9 +1,10 @@
 """`pvpipe.fit`: the best diode model of a curve."""
 
 import math
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -59,14 +60,20 @@ def fit(
         InputError: If the input is wrong, or the curve cannot be fitted.
     """
     bounds, fix = bounds or {}, fix or {}
-    check_options(model, objective, algorithm, budget, bounds, fix)
+    check_options(model, objective, algorithm, budget, seed, bounds, fix)
     curve = _as_curve(source, current, pool, cells_in_series, temperature, dark)
     options = Options(objective, algorithm, budget, seed, bounds, fix)
     return _choose_model(curve, options) if model == "auto" else fit_model(curve, model, options)
 
 
 def check_options(
-    model: str, objective: str, algorithm: str, budget: int | None, bounds: Bounds, fix: Mapping[str, float]
+    model: str,
+    objective: str,
+    algorithm: str,
+    budget: int | None,
+    seed: int,
+    bounds: Bounds,
+    fix: Mapping[str, float],
 ) -> None:
     """Refuse what would be wrong for any curve."""
     if model not in MODELS:
@@ -75,8 +82,10 @@ def check_options(
         raise unknown_name("objective", objective, OBJECTIVES)
     if algorithm != "varpro" and algorithm not in algorithm_names():
         raise unknown_name("algorithm", algorithm, algorithm_names())
-    if budget is not None and not (isinstance(budget, Integral) and 1 <= budget <= UNLIMITED):
+    if budget is not None and not (isinstance(budget, Real) and 1 <= budget <= UNLIMITED and budget % 1 == 0):
         raise InputError(f"the budget must be a whole number of evaluations from 1 to 1e18, not {budget!r}")
+    if not isinstance(seed, int | Integral):
+        raise InputError(f"the seed must be a whole number, not {seed!r}")
     if bounds or fix:
         check_limits(DIODES.get(model, 3), bounds, fix)
 
@@ -89,13 +98,20 @@ def _as_curve(
     temperature: float | None,
     dark: bool | None,
 ) -> Curve:
-    if current is not None and not pool and not isinstance(source, Curve | str):
+    for name, value in (("cells_in_series", cells_in_series), ("temperature", temperature)):
+        if value is not None and not isinstance(value, int | float | Real):
+            raise InputError(f"{name} must be a number, not {value!r}")
+    if current is not None and not isinstance(source, Curve | str):
+        if hasattr(source, "recordmask") or hasattr(current, "recordmask"):
+            source, current = _unmasked(source, current)
         return Curve(
             source, current, cells_in_series=cells_in_series, temperature=temperature, dark=bool(dark)
         )
     if isinstance(source, str):
-        from pvpipe.data.catalogue import load_curve
+        from pvpipe.data.catalogue import curve_names, load_curve
 
+        if source not in curve_names() and os.path.isfile(source):
+            raise InputError(f"{source} is a file: fit a curve from pvpipe.read_curves({source!r})")
         source = load_curve(source)
     curves = source if isinstance(source, list | tuple) else [source]
     if current is not None or not curves or not all(isinstance(each, Curve) for each in curves):
@@ -108,6 +124,14 @@ def _as_curve(
     if conditions := {name: value for name, value in given.items() if value is not None}:
         curves = [replace(curve, **conditions) for curve in curves]
     return pool_curves(curves)
+
+
+def _unmasked(voltage: Any, current: Any) -> tuple[Any, Any]:
+    """The points that neither of NumPy's masked arrays hides. `Curve` refuses arrays of unlike shape."""
+    if np.ndim(voltage) != 1 or np.shape(voltage) != np.shape(current):
+        return voltage, current
+    keep = ~(np.ma.getmaskarray(voltage) | np.ma.getmaskarray(current))
+    return np.asarray(voltage)[keep], np.asarray(current)[keep]
 
 
 def _choose_model(curve: Curve, options: Options) -> Fit:

@@ -51,7 +51,10 @@ def pvlib_arguments(model: DeviceModel) -> dict[str, float]:
 
 
 def model_from_pvlib(named: Mapping[str, Any], cells_in_series: int | None) -> DeviceModel:
-    """The inverse of `pvlib_arguments`, which also takes pvlib's `irrad_ref` and `temp_ref`."""
+    """The inverse of `pvlib_arguments`, which also takes pvlib's `irrad_ref` and `temp_ref`.
+
+    The CEC library's `Adjust`, in %, lowers `alpha_sc` as in `calcparams_cec`.
+    """
     pvsyst = "gamma_ref" in named
     irradiance = number(named, "irrad_ref", default=STC_IRRADIANCE, above=0)
     temperature = number(named, "temp_ref", default=STC_TEMPERATURE, above=-273.15)
@@ -60,12 +63,13 @@ def model_from_pvlib(named: Mapping[str, Any], cells_in_series: int | None) -> D
         cells_in_series = int(number(named, "cells_in_series", least=1))
         unit = thermal_voltage(temperature, cells_in_series)
     names = ("I_L_ref", "I_o_ref", "R_s", "R_sh_ref", "gamma_ref" if pvsyst else "a_ref")
+    alpha_sc = number(named, "alpha_sc") * (1 - number(named, "Adjust", default=0.0) / 100)
     model = DeviceModel(
         _circuit(named, names, unit),
         irradiance,
         temperature,
         cells_in_series,
-        alpha_sc=number(named, "alpha_sc") * STC_IRRADIANCE / irradiance,
+        alpha_sc=alpha_sc * STC_IRRADIANCE / irradiance,
         band_gap=number(named, "EgRef", default=DeviceModel.band_gap),
         band_gap_slope=number(named, "dEgdT", default=DeviceModel.band_gap_slope),
     )

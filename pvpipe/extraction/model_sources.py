@@ -16,6 +16,7 @@ from pvpipe.data.datasheet_sources import read_text
 from pvpipe.data.datasheets import Datasheet
 from pvpipe.data.reading.decoding import read_bytes
 from pvpipe.extraction.datasheet import DatasheetFit
+from pvpipe.extraction.diagnosis import casts_doubt_on_curves
 from pvpipe.extraction.model_record import circuit_from_fit, model_from_pvlib, number
 
 _SPACE = re.compile(r"\s*")
@@ -49,16 +50,15 @@ def source_of(given: Any) -> Source:
     if isinstance(given, DatasheetFit):
         sheet = given.datasheet
         return Source(sheet.name, given.model, False, sheet.beta_voc, tuple(check_datasheet(sheet)))
-    if isinstance(given, Mapping):
-        return source_from_record("the record", given)
+    if hasattr(given, "keys"):  # a pandas Series too, as from pvlib's `retrieve_sam`
+        return source_from_record("the record", dict(given))
     if isinstance(getattr(given, "model", None), DeviceModel):
-        return Source("joint fit", given.model)
+        return Source("joint fit", given.model, warnings=_inherited(given.warnings))
     if hasattr(given, "curve") and hasattr(given, "parameters"):
         conditions = ("cells_in_series", "irradiance", "temperature", "simulated")
         record = {name: getattr(given.curve, name) for name in conditions}
-        return source_from_record(
-            "the fit", record | {"curve": given.curve.name, "parameters": given.parameters}
-        )
+        record |= {"curve": given.curve.name, "parameters": given.parameters}
+        return source_from_record("the fit", record | {"warnings": getattr(given, "warnings", ())})
     raise InputError(
         f"a prediction starts from a fit, its JSON or a datasheet, not from a {type(given).__name__}"
     )
@@ -110,13 +110,22 @@ def source_from_record(place: str, record: Any) -> Source:
         if not (isinstance(named, Mapping) and ("I_L_ref" in named or "photocurrent" in named)):
             raise InputError("has no parameters from fit, datasheet or joint")
         cells = int(number(record, "cells_in_series", default=0, least=1)) or None
+        # A datasheet's missed Voc coefficient is told afresh, where it matters.
+        warnings = () if "module" in record else _inherited(record.get("warnings"))
         if "I_L_ref" in named:
             rated = number(record, "rated_beta_voc", default=0.0) or None
-            return Source(name, model_from_pvlib(named, cells), rated_beta_voc=rated)
+            return Source(name, model_from_pvlib(named, cells), rated_beta_voc=rated, warnings=warnings)
         irradiance, temperature = (
             number(record, key, default=math.nan) for key in ("irradiance", "temperature")
         )
         model = DeviceModel(circuit_from_fit(named), irradiance, temperature, cells)
-        return Source(f"{name} (simulated)" if record.get("simulated") else name, model, one_curve=True)
+        return Source(
+            f"{name} (simulated)" if record.get("simulated") else name, model, True, warnings=warnings
+        )
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+
+
+def _inherited(warnings: Any) -> tuple[str, ...]:
+    texts = map(str, warnings if isinstance(warnings, list | tuple) else ())
+    return tuple(f"From its fit: {text}" for text in texts if casts_doubt_on_curves(text))

@@ -7,12 +7,13 @@ from typing import NamedTuple
 from pvpipe.base.errors import InputError
 from pvpipe.circuit.parameters import DIODES, IDEALITY_NAMES, SATURATION_NAMES
 from pvpipe.data.curve import Bounds, Curve
-from pvpipe.extraction.limits import THERMAL_NAMES, fixed_as_bounds, stated_limits
+from pvpipe.extraction.limits import THERMAL_NAMES, fixed_as_bounds, missing_conditions, stated_limits
 from pvpipe.extraction.registry import find_algorithm
 from pvpipe.extraction.result import Fit
 from pvpipe.extraction.search import UNLIMITED, Search
 
 DEFAULT_BUDGET = 50_000  # evaluations, for every algorithm but varpro, which stops by itself
+_FLAT = -0.05  # of the largest current; that of a dark curve falls by far more over a sweep
 
 
 class Options(NamedTuple):
@@ -41,8 +42,9 @@ def fit_model(curve: Curve, model: str, options: Options) -> Fit:
             f"{curve.name}: the model overflows within these limits; check n and the cells in series"
         )
     values, reached = search.named(search.best), search.reached_limits(limits)
-    remarks = ("the budget ran out, so a better fit may exist",) if search.is_out_of_budget() else ()
+    remarks: tuple[str, ...] = ("the budget ran out, so a better fit may exist",) * search.is_out_of_budget()
     parameters, reached = _reported(curve, values, reached)
+    remarks += _renamed(parameters, options) if diodes > 1 else ()
     return Fit(
         curve, model, objective, algorithm, parameters, *search.figures(), search.work, "", reached, remarks
     )
@@ -57,6 +59,8 @@ def _check_curve(curve: Curve, search: Search, model: str, unknowns: int) -> Non
         cause = "every current is 0"
     elif search.rise > 0.5:
         cause = "the current rises with the voltage; change its sign, so that generated current is positive"
+    elif search.rise > _FLAT and curve.current.max() < 0:  # a sweep that stops short, so hardly rises
+        cause = "every current is negative; change its sign, so that generated current is positive"
     elif not (1e-30 < search.volts < 1e30 and 1e-30 < search.amperes < 1e30):
         cause = f"{search.volts:.3g} V and {search.amperes:.3g} A are beyond any device; check the units"
     else:
@@ -69,6 +73,8 @@ def _run_algorithm(curve: Curve, model: str, options: Options) -> Fit:
     from pvpipe.problems.curve_task import CurveTask
 
     objective, algorithm, budget, seed, bounds, fix = options
+    if missing := missing_conditions(curve):
+        raise InputError(f"{curve.name}: {algorithm} needs {missing}; varpro does not")
     task = CurveTask(curve, model, objective, fixed_as_bounds(curve, DIODES[model], bounds, fix))
     rng = random_stream(curve.data_hash, model, objective, algorithm, int(seed))
     found = run(find_algorithm(algorithm), task, int(budget or DEFAULT_BUDGET), rng)
@@ -94,7 +100,22 @@ def _run_algorithm(curve: Curve, model: str, options: Options) -> Fit:
         key.v_mp,
         key.p_mp,
     )
-    return Fit(curve, model, objective, algorithm, parameters, *figures, found.evaluations, "", reached)
+    remarks = _renamed(parameters, options)
+    return Fit(
+        curve, model, objective, algorithm, parameters, *figures, found.evaluations, "", reached, remarks
+    )
+
+
+def _renamed(parameters: Mapping[str, float], options: Options) -> tuple[str, ...]:
+    """A remark if ordering the diodes has put a value under a name whose stated limit it breaks."""
+    stated = {**options.bounds, **{name: (value, value) for name, value in options.fix.items()}}
+    moved = [
+        name
+        for name, (low, high) in stated.items()
+        if name in parameters and not float(low) * (1 - 1e-9) <= parameters[name] <= float(high) * (1 + 1e-9)
+    ]
+    remark = f"diodes are reported in order of n, so the limit on {', '.join(moved)} held under another name"
+    return (remark,) if moved else ()
 
 
 def _reported(curve: Curve, values: dict[str, float], reached: Bounds) -> tuple[dict[str, float], Bounds]:

@@ -34,8 +34,8 @@ class Prediction:
 
     def curves(self, points: int = 101) -> tuple[Floats, Floats]:
         """Voltage (V) and current (A) from short to open circuit, along a last axis of `points`."""
-        if points < 2:
-            raise InputError(f"a curve needs at least 2 points, not {points}")
+        if not isinstance(points, int | np.integer) or points < 2:
+            raise InputError(f"a curve needs a whole number of at least 2 points, not {points!r}")
         voltage = np.multiply.outer(self.v_oc, np.linspace(0, 1, points))
         condition = np.repeat(np.arange(np.size(self.v_oc)), points)
         current = self.circuits.currents(voltage.ravel(), condition).reshape(voltage.shape)
@@ -93,7 +93,13 @@ def predict(
 def _conditions(irradiance: ArrayLike, temperature: ArrayLike) -> tuple[Floats, Floats]:
     try:
         light, celsius = (
-            np.array(each, dtype=float) for each in np.broadcast_arrays(irradiance, temperature)
+            np.array(each)
+            for each in np.broadcast_arrays(
+                *(
+                    np.ma.filled(np.asanyarray(given, dtype=float), math.nan)
+                    for given in (irradiance, temperature)
+                )
+            )
         )
     except (TypeError, ValueError):
         raise InputError(

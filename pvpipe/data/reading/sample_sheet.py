@@ -33,6 +33,7 @@ _ALIASES = {
     "g": "irradiance",
 }
 _DEFAULT_UNITS = {"temperature": "°C", "irradiance": "W/m2", "area": "cm2"}
+_LARGEST_GUESSED = 2_000_000  # bytes; a larger file is not worth reading twice to see if it is a sheet
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -65,6 +66,16 @@ def read_sample_sheet(path: str | os.PathLike[str], **options: Any) -> list[Curv
                     name = f"{sample.name}:{curve.name}" if sample.name else curve.name
                 found.append((sample, replace(curve, name=name, device=sample.device or None)))
     return _with_distinct_names(found)
+
+
+def listed_files(path: Path) -> list[Path]:
+    """The files that `path` lists, or none if it is no sample sheet."""
+    if not os.path.isfile(path) or os.path.getsize(path) > _LARGEST_GUESSED:
+        return []
+    try:
+        return [file for sample in _samples(path) for file in sample.files]
+    except InputError:
+        return []
 
 
 def _with_distinct_names(found: list[tuple[_Sample, Curve]]) -> list[Curve]:
