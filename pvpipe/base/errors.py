@@ -15,7 +15,9 @@ def unknown_name(kind: str, name: object, valid: Iterable[str]) -> InputError:
     def likeness(choice: str) -> float:
         # Order alone misjudges short names: "gob" is as like "ga" or "pso" as it is like "gbo".
         matcher = SequenceMatcher(None, typed, choice.lower())
-        return (matcher.ratio() + matcher.quick_ratio()) / 2 + 0.01 * (typed[:1] == choice[:1].lower())
+        same_start = 0.01 * (typed[:1] == choice[:1].lower())
+        shortened = 0.3 * (len(typed) > 3 and typed in choice.lower())
+        return (matcher.ratio() + matcher.quick_ratio()) / 2 + same_start + shortened
 
     nearest = max(choices, key=likeness, default="")
     is_near = likeness(nearest) >= 0.45

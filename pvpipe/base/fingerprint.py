@@ -19,6 +19,8 @@ from pvpipe.base.files import PACKAGE_FOLDER
 WHOLE_FILE = "*"
 # These decorators act through Numba's registries, so nothing refers to what they decorate.
 _REGISTERING = ("overload", "register_model", "lower_")
+# These word errors, write files and make fingerprints. No edit to them changes a computed value.
+_NO_EFFECT = {PACKAGE_FOLDER / "base" / name for name in ("errors.py", "files.py", "fingerprint.py")}
 _PARSING = threading.Lock()  # CPython 3.11's parser keeps its recursion count in shared state
 
 Symbol = tuple[Path, str]
@@ -51,7 +53,7 @@ def code_fingerprint(path: Path, name: str = WHOLE_FILE) -> str:
     with _PARSING:
         while pending:
             symbol = pending.pop()
-            if symbol not in seen:
+            if symbol not in seen and symbol[0] not in _NO_EFFECT:
                 seen.add(symbol)
                 text, reached = _definition(*symbol)
                 if text:
@@ -60,6 +62,7 @@ def code_fingerprint(path: Path, name: str = WHOLE_FILE) -> str:
     return digest(*sorted(texts))
 
 
+@cache
 def package_fingerprint(reference: str) -> str:
     """The fingerprint of `pvpipe.module:name`, or of a whole `pvpipe.module`, without importing it."""
     module, _, name = reference.partition(":")
@@ -81,15 +84,13 @@ def _definition(path: Path, name: str) -> tuple[str, list[Symbol]]:
         reached.append((path, ""))
     elif name:
         reached += [(file, name) for file, _ in module.imports.get(WHOLE_FILE, [])]
-    for node in (node for statement in statements for node in ast.walk(statement)):
+    for node in _walk_essentials(statements):
         if isinstance(node, ast.Name):
             reached.append((path, node.id))
         elif "." in name and isinstance(node, ast.Attribute) and ast.unparse(node.value) == "self":
             reached.append((path, f"{name.partition('.')[0]}.{node.attr}"))
         elif isinstance(node, ast.Import | ast.ImportFrom):
             reached += [symbol for _, symbol in _imported(path, node) if symbol]
-        elif isinstance(node, ast.FunctionDef | ast.ClassDef):
-            node.body = [line for line in node.body if not _is_docstring(line)] or [ast.Pass()]
     if name in module.imports:  # `from math import sin as f` must differ from `cos as f`
         statements = [*statements, *(ast.Expr(ast.Constant(target)) for _, target in module.imports[name])]
     return "\n".join(ast.unparse(statement) for statement in statements), reached
@@ -139,6 +140,23 @@ def _bound_names(statement: ast.stmt) -> list[str]:
         if all(isinstance(name, ast.Name) for name in names):
             return [ast.unparse(name) for name in names]
     return []
+
+
+def _walk_essentials(statements: list[ast.stmt]) -> Iterator[ast.AST]:
+    """Every node, after taking out of the tree what has no effect: docstrings, and idle annotations."""
+    pending: list[ast.AST] = list(statements)
+    while pending:
+        node = pending.pop()
+        if isinstance(node, ast.FunctionDef | ast.ClassDef):
+            node.body = [line for line in node.body if not _is_docstring(line)] or [ast.Pass()]
+        # A compiled function's annotations stay: they name the tuples whose layout it is compiled for.
+        if isinstance(node, ast.FunctionDef) and not node.decorator_list:
+            node.returns = None
+            for argument in ast.walk(node.args):
+                if isinstance(argument, ast.arg):
+                    argument.annotation = None
+        yield node
+        pending.extend(ast.iter_child_nodes(node))
 
 
 def _is_docstring(statement: ast.stmt) -> bool:

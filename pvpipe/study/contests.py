@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -28,12 +29,24 @@ class Contest:
     budget: int
     space: str
     seeds: range
-    fingerprint: str  # of everything that decides a run's result, but the seed
-    stem: str  # its files' path under `fits/`, up to the seeds
 
-    def stream_identity(self, seed: int) -> tuple[object, ...]:
+    @cached_property
+    def stream(self) -> tuple[object, ...]:
+        """With the seed, all that a run's random numbers derive from."""
         problem, settings = self.problem, sorted(settings_as_text(self.settings).items())
-        return problem.identity, problem.model, problem.objective, self.algorithm.name, settings, seed
+        return problem.identity, problem.model, problem.objective, self.algorithm.name, settings
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Of everything that decides a run's result, but the seed."""
+        code = package_fingerprint("pvpipe.study.jobs:run_seed"), self.algorithm.fingerprint()
+        return digest(code, self.problem.fingerprint, self.stream, self.budget, self.space)
+
+    @cached_property
+    def stem(self) -> str:
+        """Its files' path under `fits/`, up to the seeds."""
+        names = (self.problem.dataset, self.problem.model, self.label)
+        return "/".join([*map(path_part, names), self.fingerprint])
 
 
 def expand(config: StudyConfig) -> list[Contest]:
@@ -51,62 +64,39 @@ def expand(config: StudyConfig) -> list[Contest]:
             placed += [(number, problem) for problem in group_problems(config, group)]
 
     contests = []
-    runner = package_fingerprint("pvpipe.study.jobs:run_seed")
-    code = {label: algorithm.fingerprint() for label, (_, algorithm) in entrants.items()}
     labels = _problem_labels(config, [problem for _, problem in placed])
     for (number, problem), problem_label in zip(placed, labels, strict=True):
-        group, task = problem.group, problem.task.fingerprint()
+        chosen = [label for label in entrants if label in (problem.group.algorithms or entrants)]
         with _at(f"problems[{number}]"):
-            for label, (entry, algorithm) in entrants.items():
-                if group.algorithms is not None and label not in group.algorithms:
-                    continue
-                if algorithm.uses_model and not isinstance(problem.task, CurveTask):
-                    raise InputError(
-                        f"{label} fits curves only: leave it out with this group's key algorithms"
-                    )
-                population = config.protocol(group, "population")
-                shared = (
-                    {"population": population}
-                    if population and hasattr(algorithm.defaults, "population")
-                    else {}
-                )
-                settings = algorithm.settings({**shared, **entry.settings})
-                iterations = config.protocol(group, "iterations")
-                budget = (
-                    algorithm.budget_for(iterations, settings)
-                    if iterations
-                    else config.protocol(group, "budget")
-                )
-                budget = budget or DEFAULT_BUDGET
-                space = "paper" if algorithm.uses_model else config.protocol(group, "space")
-                first_seed = config.first_seed if entry.first_seed is None else entry.first_seed
-                seeds = range(first_seed, first_seed + config.protocol(group, "seeds"))
-                fingerprint = digest(
-                    task,
-                    problem.identity,
-                    runner,
-                    code[label],
-                    sorted(settings_as_text(settings).items()),
-                    budget,
-                    space,
-                )
-                stem = "/".join([*map(path_part, (problem.dataset, problem.model, label)), fingerprint])
-                contests.append(
-                    Contest(
-                        problem,
-                        problem_label,
-                        label,
-                        algorithm,
-                        settings,
-                        budget,
-                        space,
-                        seeds,
-                        fingerprint,
-                        stem,
-                    )
-                )
+            contests += [
+                _contest(config, problem, problem_label, label, *entrants[label]) for label in chosen
+            ]
     _refuse_repeats(contests)
     return contests
+
+
+def _contest(
+    config: StudyConfig,
+    problem: StudyProblem,
+    problem_label: str,
+    label: str,
+    entry: AlgorithmEntry,
+    algorithm: Algorithm,
+) -> Contest:
+    if algorithm.uses_model and not isinstance(problem.task, CurveTask):
+        raise InputError(f"{label} fits curves only: leave it out with this group's key algorithms")
+    stated = partial(config.protocol, problem.group)
+    takes_population = stated("population") and hasattr(algorithm.defaults, "population")
+    shared = {"population": stated("population")} if takes_population else {}
+    settings = algorithm.settings({**shared, **entry.settings})
+    if stated("iterations"):
+        budget = algorithm.budget_for(stated("iterations"), settings)
+    else:
+        budget = stated("budget") or DEFAULT_BUDGET
+    space = "paper" if algorithm.uses_model else stated("space")
+    first_seed = config.first_seed if entry.first_seed is None else entry.first_seed
+    seeds = range(first_seed, first_seed + stated("seeds"))
+    return Contest(problem, problem_label, label, algorithm, settings, budget, space, seeds)
 
 
 def path_part(text: str) -> str:

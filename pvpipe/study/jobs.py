@@ -15,7 +15,7 @@ _WARM_UP_BUDGET = 100
 
 
 def run_seed(contest: Contest, seed: int, budget: int) -> Run:
-    stream = random_stream(*contest.stream_identity(seed))
+    stream = random_stream(*contest.stream, seed)
     return run(contest.algorithm, contest.problem.task, budget, stream, contest.settings, contest.space)
 
 

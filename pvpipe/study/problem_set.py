@@ -5,6 +5,7 @@ import json
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +32,10 @@ class StudyProblem:
     group: ProblemGroup
     identity: str  # what its random streams derive from: a curve's points, not the name of their file
     facts: dict[str, Any]  # further columns of the problems table
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return self.task.fingerprint()
 
 
 def group_problems(config: StudyConfig, group: ProblemGroup) -> Iterator[StudyProblem]:

@@ -16,7 +16,7 @@ TABLE["key"] = 3
 def unused():
     return 4
 
-def entry(x):
+def entry(x: Shape):
     """Adds things."""
     from late import extra
     return shift(x) + wave(LOW) + whole.anything + extra  # a comment
@@ -77,6 +77,7 @@ def test_code_that_is_reached_counts(fingerprint, name, old, new):
         ("entry", "A module.", "Other words."),
         ("entry", "return x + STEP", "return (\n\n        x+STEP\n    )"),
         ("entry", "return 4", "return 0"),
+        ("entry", "return 5", "return 0"),
         ("entry", "return 7", "return 0"),
         ("entry", "import shift", "import neighbour, shift"),
         ("Shape.area", '"red"', '"blue"'),

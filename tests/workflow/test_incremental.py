@@ -165,6 +165,13 @@ def test_comments_docstrings_touch_and_packing_rerun_nothing(folder):
     assert "Nothing to be done" in folder.run()
 
 
+def test_code_that_computes_no_result_reruns_no_fit(folder):
+    edit(folder, "source/pvpipe/base/errors.py", "Did you mean", "Perhaps")
+    edit(folder, "source/pvpipe/study/config.py", "must be a number", "should be a number")
+    edit(folder, "source/pvpipe/data/reading/options.py", "    select:", "    spare: int = 0\n    select:")
+    assert "fit" not in rules_run(folder.run("--dry-run"))
+
+
 def test_plotting_code_redraws_and_refits_nothing(folder):
     edit(folder, "source/pvpipe/report/style.py", "\nINK = ", '\nINK = "" + ')
     rules = rules_run(folder.run("--dry-run"))
