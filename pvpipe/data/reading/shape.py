@@ -50,7 +50,9 @@ def find_orientation(voltage: Floats, current: Floats, dark: bool | None = None)
         reach = min(-voltage[0], voltage[-1])
         if reach > 0.5 * max(-voltage[0], voltage[-1]):
             below, above = np.abs(np.interp([-reach, reach], voltage, current))
-            side = -1 if below > 2 * above else 1
+            side = -1 if below > 1.2 * above else 1
+        elif -voltage[0] > voltage[-1] > 0.1 * -voltage[0]:  # a shunt conducts alike at both ends
+            side = -1 if abs(current[0] / voltage[0]) > 1.2 * abs(current[-1] / voltage[-1]) else 1
         else:
             side = -1 if -voltage[0] > voltage[-1] and abs(current[0]) > 5 * abs(current[-1]) else 1
         return Orientation(side, -1 if current[-1 if side > 0 else 0] > 0 else 1, True)
