@@ -4,7 +4,7 @@ import os
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import partial
 from pathlib import Path
@@ -116,14 +116,8 @@ def _is_fit_table(path: Path) -> bool:
 
 
 def _load(source: Path | str, read_options: Mapping[str, Any]) -> list[Curve]:
-    """The curves of one expanded source. A catalogue curve takes the options that state conditions."""
-    if isinstance(source, Path):
-        return read_curves(source, **read_options)
-    conditions = {each.name: read_options[each.name] for each in fields(Curve) if each.name in read_options}
-    curve = load_curve(source)
-    ignored = [
-        f"--{name.replace('_', '-')} is for files, and is ignored"
-        for name in read_options
-        if name not in conditions
-    ]
-    return [replace(curve, **conditions, warnings=(*curve.warnings, *ignored))]
+    return (
+        read_curves(source, **read_options)
+        if isinstance(source, Path)
+        else [load_curve(source, read_options)]
+    )

@@ -1,5 +1,7 @@
 """The curves that ship with the package, described in `resources/data/catalogue.yaml`."""
 
+from collections.abc import Mapping
+from dataclasses import fields
 from functools import cache
 from typing import Any
 
@@ -21,8 +23,8 @@ def curve_names() -> list[str]:
     return list(_entries())
 
 
-def load_curve(name: str) -> Curve:
-    """A catalogue curve with its conditions, bounds and source."""
+def load_curve(name: str, read_options: Mapping[str, Any] | None = None) -> Curve:
+    """A catalogue curve with its conditions, bounds and source. Reader options may restate its conditions."""
     if name not in _entries():
         raise unknown_name("dataset", name, _entries())
     entry = dict(_entries()[name])
@@ -31,4 +33,10 @@ def load_curve(name: str) -> Curve:
     }
     file = bundled("resources", "data", "curves", f"{name}.csv")
     voltage, current = np.loadtxt(file, delimiter=",", skiprows=1, unpack=True)
+    for option, value in (read_options or {}).items():
+        if option in {field.name for field in fields(Curve)}:
+            entry[option] = value
+        else:
+            ignored = f"--{option.replace('_', '-')} is for files, and is ignored"
+            entry["warnings"] = (*entry.get("warnings", ()), ignored)
     return Curve(voltage, current, name=name, **entry)

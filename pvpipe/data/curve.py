@@ -39,7 +39,10 @@ class Curve:
     def __post_init__(self) -> None:
         for quantity in ("voltage", "current"):
             try:
-                values = np.array(getattr(self, quantity), dtype=float)
+                given = getattr(self, quantity)
+                if hasattr(given, "recordmask"):  # a masked array's hidden values must not pass for points
+                    given = given.astype(float).filled(math.nan)
+                values = np.array(given, dtype=float)
             except (TypeError, ValueError) as error:
                 raise InputError(f"{self.name}: {quantity} must be numbers: {error}") from None
             if values.ndim != 1:

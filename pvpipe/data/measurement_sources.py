@@ -21,17 +21,17 @@ _CONDITIONS = ("irradiance", "temperature")
 def read_measurements(
     patterns: Iterable[str], read_options: Mapping[str, Any], name_pattern: str | None = None
 ) -> dict[str, Measurements]:
-    """The measurements of each device. Curves that name none are of one, called after their folder."""
+    """The measurements of each device. Curves that name none are of one, called after their folders."""
     curves: list[Curve] = []
     files = []
     for pattern in patterns:
         listed = [curve for curve in map(load_curve, curve_names()) if pattern in (curve.name, curve.device)]
         if listed and not os.path.exists(pattern):
-            curves += listed
+            curves += [load_curve(curve.name, read_options) for curve in listed]
         else:
             files.append(pattern)
     devices: dict[str, Measurements] = {}
-    folder = ""
+    folders = []
     for path in expand_sources(files):
         table = _table_of(path)
         if table and "path" in table.units:
@@ -39,12 +39,12 @@ def read_measurements(
         elif table:
             devices[str(path) if path.stem in devices else path.stem] = _matrix(table, read_options)
         else:
-            folder = folder or path.absolute().parent.name
+            folders.append(path.absolute().parent.name)
             from_name = _conditions_in(path, name_pattern) if name_pattern else {}
             curves += read_curves(path, **{**read_options, **from_name})
     by_device = defaultdict(list)
     for curve in {(c.name, c.data_hash): c for c in curves}.values():  # a file may also be in a sheet
-        device = curve.device or folder or "curves"
+        device = curve.device or " + ".join(dict.fromkeys(folders)) or "curves"
         by_device[f"{device} (simulated)" if curve.simulated else device].append(curve)
     for device, its_curves in by_device.items():
         devices[f"{device} (curves)" if device in devices else device] = from_curves(its_curves)

@@ -110,5 +110,5 @@ def _in_si(key: str, number: float, unit: str) -> float:
         return parse_rating(key, f"{number!r} {unit}")
     value = condition_value(key, number, unit or _CONDITION_UNITS[key])
     if value is None:
-        raise InputError(f"{key} cannot be in {unit}")
+        raise InputError(f"{key} cannot be {number:g} {unit or _CONDITION_UNITS[key]}")
     return value

@@ -13,6 +13,7 @@ from click.testing import CliRunner
 
 import pvpipe
 from pvpipe.cli.main import main
+from pvpipe.data.measurement_sources import read_measurements
 
 
 def sweep(irradiance=1000, start=0.0, stop=1.0):
@@ -174,3 +175,19 @@ def test_a_datasheet_may_state_its_power():
     ratings = "v_oc: 32.9, i_sc: 8.21, v_mp: 26.3, i_mp: 7.61, cells: 54, alpha_sc: 0.003, beta_voc: -0.12"
     Path("module.yaml").write_text(f"{{{ratings}, Pmax (W): 200, noct: 47}}")
     assert run("datasheet module.yaml").exit_code == 0
+
+
+def test_joint_applies_conditions_to_catalogue_curves_and_names_every_folder():
+    (measurements,) = read_measurements(["s75"], {"temperature": 40}).values()
+    assert set(measurements.temperature) == {40}
+    save("more/800.csv", sweep(800))
+    assert list(read_measurements(["scans", "more"], {"temperature": 25}, "{irradiance}")) == ["scans + more"]
+
+
+def test_what_is_not_a_curve_or_a_condition_is_refused_by_name():
+    with pytest.raises(pvpipe.InputError, match="current of point 2"):
+        pvpipe.Curve([0, 1], np.ma.array([1, 0], mask=[False, True]))
+    with open("scans/200.csv") as file, pytest.raises(pvpipe.InputError, match="file's path"):
+        pvpipe.read_curves(file)
+    Path("conditions.csv").write_text("irradiance,temperature\n800,25\n-5,25\n")
+    assert "irradiance cannot be -5 W/m" in run("predict kc200gt --conditions conditions.csv").stderr

@@ -29,6 +29,8 @@ def read_curves(path: str | os.PathLike[str], **options: Any) -> list[Curve]:
     of `pvpipe inspect`. Each curve lists what was guessed in `assumptions` and what looks wrong in
     `warnings`. Raises `InputError`, naming the place and the cause, if the file is bad or ambiguous.
     """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"read_curves takes a file's path, not a {type(path).__name__}")
     chosen, path = checked_options(options), Path(path).expanduser()
     try:
         curves = _curves_of(_grids(path, chosen), path, chosen)
