@@ -201,8 +201,8 @@ def _wide_series(points: Floats) -> list[float]:
     """Starts for Rs. It is below the curve's last -dV/dI, and far past Voc only just, in a narrow valley."""
     voltage, current, weight = points
     end = (voltage >= np.quantile(voltage[weight > 0], 0.75)) & (weight > 0)
-    fall = np.ptp(current[end])
-    slope = min(np.ptp(voltage[end]) / fall, 1.0) if fall else 1.0
+    span, fall = np.ptp(voltage[end]), np.ptp(current[end])
+    slope = span / fall if span < fall else 1.0
     return [*_WIDE_SERIES, *(share * slope for share in _SHARES_OF_END_SLOPE)]
 
 

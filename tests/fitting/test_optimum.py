@@ -151,7 +151,8 @@ def test_bounded_step_agrees_with_scipy(seed, size, repeated):
     system[DAMPING], system[LOW, :size], system[HIGH, :size] = 0, low, high
     gain = bounded_step(system, size)
     step, errors = system[STEP, :size], columns[:, size]
-    best = 2 * lsq_linear(columns[:, :size], -errors, (low, high), tol=1e-14).cost
+    # Unbounded, SciPy can run off to 1e14 along a repeated column and find a lower cost in the rounding.
+    best = 2 * lsq_linear(columns[:, :size], -errors, np.clip((low, high), -1e3, 1e3), tol=1e-14).cost
     assert ((low <= step) & (step <= high)).all()
     assert np.sum((errors + columns[:, :size] @ step) ** 2) == pytest.approx(errors @ errors - gain)
     assert errors @ errors - gain <= best * (1 + 1e-9)
