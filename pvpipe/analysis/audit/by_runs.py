@@ -12,7 +12,7 @@ from pvpipe.analysis.audit.outcomes import NOT_REPRODUCED, REPRODUCED, UNCHECKED
 from pvpipe.analysis.audit.samples import expected_range, statistic_of
 from pvpipe.analysis.audit.stored import StoredProblem
 from pvpipe.analysis.rank_tests import LEVEL, rank_sum
-from pvpipe.analysis.ties import DATASHEET_FLOOR, merge_ties, rounding_floors
+from pvpipe.analysis.ties import DATASHEET_FLOOR, merge_ties
 from pvpipe.data.curve import Curve
 from pvpipe.data.datasheets import Datasheet
 
@@ -58,13 +58,13 @@ def _judge(stored: StoredProblem, label: str, rivals: Sequence[str], optima: Opt
     if claim.statistic in OF_RUNS:
         return _judge_statistic(claim, sample, optima)
 
-    floor = rounding_floors(stored.results.problems)[stored.problem]
+    # No absolute tolerance, unlike the report's tests: the papers' own tell 1e-145 from 0.
     if claim.statistic == "rank":
         means = [sample.mean(), *(stored.sample(rival).mean() for rival in rivals)]
-        ours = float(rankdata(merge_ties(means, floor))[0])
+        ours = float(rankdata(merge_ties(means))[0])
         reason = f"The mean of {label} ranks {ours:g} of {len(means)}."
     else:
-        p_value, lower_share = rank_sum(sample, stored.sample(claim.against), floor)
+        p_value, lower_share = rank_sum(sample, stored.sample(claim.against))
         ours = float(p_value < LEVEL and (claim.statistic == "differs" or lower_share > 0.5))
         reason = f"Rank-sum p = {p_value:.2g}; {label} beats {claim.against} in {lower_share:.0%} of pairs."
     return Outcome(REPRODUCED if ours == claim.value.value else NOT_REPRODUCED, reason, ours)
