@@ -2,7 +2,6 @@
 
 import hashlib
 import re
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -71,8 +70,7 @@ def expand(config: StudyConfig) -> list[Contest]:
             contests += [
                 _contest(config, problem, problem_label, label, *entrants[label]) for label in chosen
             ]
-    _refuse_repeats(contests)
-    return contests
+    return _without_repeats(contests)
 
 
 def _contest(
@@ -161,7 +159,13 @@ def _problem_labels(config: StudyConfig, problems: list[StudyProblem]) -> list[s
     return labels
 
 
-def _refuse_repeats(contests: list[Contest]) -> None:
-    for (problem, label), count in Counter((each.problem_label, each.label) for each in contests).items():
-        if count > 1:
-            raise InputError(f"problems: {problem} is listed {count} times for {label}")
+def _without_repeats(contests: list[Contest]) -> list[Contest]:
+    """Groups may overlap, as when --config gives one budget to two that differed only in theirs."""
+    unique: dict[tuple[str, str], Contest] = {}
+    for contest in contests:
+        first = unique.setdefault((contest.problem_label, contest.label), contest)
+        if (first.fingerprint, first.seeds) != (contest.fingerprint, contest.seeds):
+            raise InputError(
+                f"problems: {contest.problem_label} is listed twice, with other seeds or conditions"
+            )
+    return list(unique.values())

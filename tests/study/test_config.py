@@ -27,7 +27,7 @@ def with_group(**keys):
         (with_group(algorithms=["ed"]), ["'ed'", "de"]),
         (with_group(dimensions=3), ["dimensions has no meaning for datasets"]),
         (with_group(datasets=["rtc_frence"]), ["'rtc_frence'", "'rtc_france'"]),
-        (with_group(datasets=["rtc_france", "rtc_france"]), ["listed 2 times"]),
+        ({"problems": [{"datasets": "emz"}, {"datasets": "emz", "seeds": 2}]}, ["emz/sdm is listed twice"]),
         (with_group(datasets=["curve.cvs"]), ["curve.cvs", "curve.csv"]),
         (with_group(datasets=[{"path": "curve.csv", "cells": 3}]), ["'cells'", "'cells_in_series'"]),
         (
@@ -94,6 +94,11 @@ def test_a_group_overrides_the_study_and_the_command_line_overrides_both():
     assert [
         (each.budget, len(each.seeds)) for each in Study(config, {"budget": 70, "seeds": 2}).contests
     ] == [(70, 2)]
+
+
+def test_groups_that_an_override_makes_alike_run_once():
+    config = {**SMALLEST, "problems": [{"datasets": "emz", "budget": budget} for budget in (100, 200)]}
+    assert [len(Study(config, overrides).contests) for overrides in ({}, {"budget": 50})] == [2, 1]
 
 
 def test_problems_that_share_a_curve_and_model_get_telling_labels():
