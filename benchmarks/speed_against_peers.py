@@ -20,7 +20,7 @@ from pvpipe.problems.problem import Problem, call_objective, new_problem
 
 POPULATION = 50
 BUDGET = 50_000  # the default study's
-SEEDS = 10  # of our runs in a turn, as one is too short to time
+SEEDS = 100  # of our runs in a turn: a few would mostly time the waking of an idle core
 MEALPY = {name: f"Original{name.upper()}" for name in ("woa", "gbo", "eo", "aoa", "gwo", "pso")}
 TASK = CurveTask(load_curve("rtc_france"), "sdm", "residual")
 
@@ -68,7 +68,7 @@ def against_mealpy(peer: Peer) -> None:
     for name, optimiser in MEALPY.items():
         contenders[name] = ours(name)
         contenders[optimiser] = theirs(peer, "mealpy", optimiser=optimiser)
-    times = nanoseconds_an_evaluation(contenders, rounds=3)
+    times = nanoseconds_an_evaluation(contenders, rounds=5)
     for name, optimiser in MEALPY.items():
         print_ratio(f"mealpy / {name}", times[optimiser], times[name], ">= 150" if name == "woa" else "")
     means = [

@@ -2,10 +2,12 @@
 
 import hashlib
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numba.core.dispatcher import Dispatcher
 
 from pvpipe.algorithms.contract import Algorithm
 from pvpipe.base.compiled import Floats, Integers
@@ -45,8 +47,9 @@ def run(
         searched.lower, searched.upper, searched.address(), searched.data, budget, *algorithm.cost(settings)
     )
     arguments = (problem, rng, settings, task) if algorithm.uses_model else (problem, rng, settings)
+    function = _entry_point(algorithm.function, arguments)
     started = time.perf_counter()
-    algorithm.function(*arguments)
+    function(*arguments)
     seconds = time.perf_counter() - started
     trace_evaluations, trace_values = trace(problem)
     if not len(trace_values):
@@ -60,3 +63,17 @@ def run(
         trace_values=trace_values,
         seconds=seconds,
     )
+
+
+_entry_points: dict[tuple[object, ...], Callable[..., None]] = {}
+
+
+def _entry_point(function: Any, arguments: tuple[Any, ...]) -> Callable[..., None]:
+    """The machine code itself. Numba would work out these arguments' types on every call, under the GIL."""
+    if not isinstance(function, Dispatcher):
+        return function
+    settings = arguments[2]
+    key = function, type(settings), repr(settings)  # the types of the problem and the generator never vary
+    if key not in _entry_points:
+        _entry_points[key] = function.compile(tuple(map(function.typeof_pyval, arguments)))
+    return _entry_points[key]

@@ -151,10 +151,25 @@ def evaluate_all(problem: Problem, points: Floats, values: Floats) -> None:
         raise ValueError("points must have a column for each of the box's, and values a place for each row")
     count = min(len(points), problem.budget - problem.counters[_USED])
     call_objective(problem.objective, problem.data, points, count, points.shape[1], values)
+    # Most points are in the box and no better than the best. They need only be counted.
+    used, is_usual = problem.counters[_USED], _all_inside(problem, points)
     for i in range(count):
-        values[i] = _record(problem, points[i], values[i])
+        if not (is_usual and problem.scores[0] <= values[i] < math.inf):
+            problem.counters[_USED] = used + i
+            values[i] = _record(problem, points[i], values[i])
+    problem.counters[_USED] = used + count
     for i in range(count, len(points)):
         values[i] = math.inf
+
+
+@step
+def _all_inside(problem: Problem, points: Floats) -> bool:
+    inside = True
+    for j in range(points.shape[1]):
+        low, high = problem.lower[j], problem.upper[j]
+        for i in range(len(points)):
+            inside &= (low <= points[i, j]) & (points[i, j] <= high)
+    return inside
 
 
 @step
