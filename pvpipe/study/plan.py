@@ -105,3 +105,7 @@ class Study:
         return math.ceil(5 + self.runs / self._keys.seeds_per_job / 3000 + self.runs / 200_000) * 2 ** (
             attempt - 1
         )
+
+    def report_megabytes(self, attempt: int) -> int:
+        """A report job holds the table of runs, and one problem's traces."""
+        return math.ceil(1500 + self.runs / 500) * attempt

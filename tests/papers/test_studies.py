@@ -92,10 +92,8 @@ def test_whales_start_together_and_the_recorded_points_give_the_trace():
 def test_a_small_form_runs_through_to_its_report(study, tmp_path):
     command = [
         *(sys.executable, "-m", "snakemake", "--cores", "1", "-s", bundled("Snakefile")),
-        *("--configfile", bundled("config", "studies", f"{study}.yaml"), "--config", "seeds=2"),
+        *("--configfile", bundled("config", "studies", f"{study}.yaml"), "--config", "seeds=2", "budget=400"),
     ]
-    if study != "ieo2021":  # which is small as it is, and has one problem at two budgets
-        command.append("budget=400")
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr[-3000:]
     folder = tmp_path / "results" / study

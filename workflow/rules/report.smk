@@ -23,7 +23,7 @@ rule section:
     wildcard_constraints:
         section="|".join(SECTIONS),
     resources:
-        mem_mb=lambda wildcards, attempt: 1500 * attempt,
+        mem_mb=lambda wildcards, attempt: study.report_megabytes(attempt),
         runtime=lambda wildcards, attempt: 4 * study.collect_minutes(attempt),
     params:
         fingerprint=lambda wildcards: section_fingerprint(
@@ -45,7 +45,7 @@ rule iohanalyzer:
     log:
         f"{study.folder}/logs/iohanalyzer.log",
     resources:
-        mem_mb=lambda wildcards, attempt: 1500 * attempt,
+        mem_mb=lambda wildcards, attempt: study.report_megabytes(attempt),
         runtime=lambda wildcards, attempt: 2 * study.collect_minutes(attempt),
     params:
         fingerprint=package_fingerprint("pvpipe.report.iohanalyzer:export_traces"),
@@ -70,7 +70,7 @@ rule page:
     log:
         f"{study.folder}/logs/page.log",
     resources:
-        mem_mb=lambda wildcards, attempt: 1500 * attempt,
+        mem_mb=lambda wildcards, attempt: study.report_megabytes(attempt),
         runtime=lambda wildcards, attempt: study.collect_minutes(attempt),
     params:
         fingerprint=page_fingerprint(),
