@@ -1,5 +1,7 @@
+import math
 import os
 import random
+import re
 import resource
 import signal
 import subprocess
@@ -13,6 +15,7 @@ from tests.workflow.folder import SMALL, Folder, rules_run
 pytestmark = pytest.mark.slow
 
 CONFIG = {**SMALL, "seeds": 12, "seeds_per_job": 1, "budget": 1_000_000}
+FITS = 24
 WAITING = """import pathlib, time
 from pvpipe.algorithms.toolkit import algorithm, evaluate
 
@@ -50,14 +53,17 @@ def undisturbed(tmp_path_factory):
 @pytest.mark.parametrize("trial", range(5))
 def test_sigkill_at_random_moments(undisturbed, tmp_path, trial):
     """Four kills a trial, twenty in all, timed by progress so that a machine of any speed is hit."""
-    rng, folder, finished = random.Random(trial), Folder(tmp_path, CONFIG), 0
-    fits = 24
-    moments = sorted([rng.randrange(fits), *rng.sample(range(fits - 1, undisturbed.steps - 2), 3)])
-    for moment in moments:
+    rng, folder = random.Random(trial), Folder(tmp_path, CONFIG)
+    after_fits = undisturbed.steps - FITS
+    while_fitting = rng.sample(range(after_fits, undisturbed.steps + 1), 2)
+    for jobs_left in sorted([*while_fitting, *rng.sample(range(3, after_fits), 2)], reverse=True):
         process = folder.start(start_new_session=True)
+        left = math.inf
         for line in process.stdout:
-            finished += line.startswith("Finished jobid")
-            if finished >= moment and line.startswith(("Finished jobid", "Execute")):
+            if count := re.match(r"total +(\d+)", line):
+                left = int(count[1])
+            left -= line.startswith("Finished jobid")
+            if left <= jobs_left and line.startswith(("Finished jobid", "Execute")):
                 break
         time.sleep(rng.uniform(0, 0.03))
         os.killpg(process.pid, signal.SIGKILL)
