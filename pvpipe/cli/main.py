@@ -19,7 +19,7 @@ COMMANDS = {
     "predict": "Give curves and key points at any irradiance and temperature.",
     "joint": "Fit one parameter set to many irradiances and temperatures.",
     "init": "Write a study folder.",
-    "list": "List the algorithms, datasets or studies.",
+    "list": "List the algorithms, datasets, test functions or studies.",
     "check": "Test your own algorithm for budget, bounds and repeatability.",
     "audit": "Check published figures against the data.",
 }
