@@ -124,6 +124,33 @@ def voltages(
     return result
 
 
+@step
+def diode_curvature(junction: float, saturation: Floats, thermal: Floats) -> float:
+    """The second derivative of the diodes' current, in A/V²."""
+    curvature = 0.0
+    for k in range(len(saturation)):
+        if saturation[k] > 0.0:
+            curvature += math.exp(junction / thermal[k] + math.log(saturation[k])) / thermal[k] ** 2
+    return curvature
+
+
+@step
+def towards_most_power(
+    low: float, junction: float, high: float, series: float, current: float, slope: float, curvature: float
+) -> tuple[bool, float, float, float]:
+    """One Newton step in Vd, kept inside a bracket: whether none was needed, and the next three voltages.
+
+    Power is concave in V, so its slope has one root. `slope` and `curvature` are those of -I against Vd.
+    """
+    lever = junction - 2.0 * series * current
+    power_slope = current - slope * lever
+    change = power_slope / (2.0 * slope * (1.0 + series * slope) + curvature * lever)
+    if abs(change) <= 1e-15 * junction or high - low <= 1e-15 * high:
+        return True, low, junction, high
+    low, high = (junction, high) if power_slope > 0.0 else (low, junction)
+    return False, low, junction + change if low < junction + change < high else 0.5 * (low + high), high
+
+
 @kernel
 def key_points(
     photocurrent: float, saturation: Floats, thermal: Floats, series: float, conductance: float
@@ -133,23 +160,16 @@ def key_points(
     v_oc = solve_voltage(0.0, photocurrent, saturation, thermal, series, conductance)
     if not 0.0 < v_oc < math.inf:
         return i_sc, v_oc, i_sc, v_oc
-    # Power is concave in V, so its slope has one root. Newton in Vd, kept inside a bracket.
     low, high = i_sc * series, v_oc
     junction = 0.2 * low + 0.8 * high
     for _ in range(_MAX_STEPS):
         through_diodes, slope = diode_current(junction, saturation, thermal)
-        slope += conductance
         current = photocurrent - through_diodes - conductance * junction
-        curvature = 0.0
-        for k in range(len(saturation)):
-            if saturation[k] > 0.0:
-                curvature += math.exp(junction / thermal[k] + math.log(saturation[k])) / thermal[k] ** 2
-        lever = junction - 2.0 * series * current
-        power_slope = current - slope * lever
-        change = power_slope / (2.0 * slope * (1.0 + series * slope) + curvature * lever)
-        if abs(change) <= 1e-15 * junction or high - low <= 1e-15 * high:
+        curvature = diode_curvature(junction, saturation, thermal)
+        is_found, low, junction, high = towards_most_power(
+            low, junction, high, series, current, slope + conductance, curvature
+        )
+        if is_found:
             break
-        low, high = (junction, high) if power_slope > 0.0 else (low, junction)
-        junction = junction + change if low < junction + change < high else 0.5 * (low + high)
     v_mp = junction - current * series
     return i_sc, v_oc, solve_current(v_mp, photocurrent, saturation, thermal, series, conductance), v_mp

@@ -9,7 +9,13 @@ are those of `equations`. Below B the new term is convex and rising, as a diode'
 import math
 
 from pvpipe.base.compiled import Floats, step
-from pvpipe.circuit.equations import diode_current, solve_current, solve_voltage
+from pvpipe.circuit.equations import (
+    diode_current,
+    diode_curvature,
+    solve_current,
+    solve_voltage,
+    towards_most_power,
+)
 
 _MAX_STEPS = 200  # next to the pole, a Newton step only doubles the distance from it
 
@@ -74,14 +80,10 @@ def film_key_points(film: Film) -> tuple[float, float, float, float]:
     for _ in range(_MAX_STEPS):
         current, slope = film_current(junction, film)
         curvature = 2.0 * photocurrent * length / (built_in - junction) ** 3
-        for k in range(len(saturation)):
-            if saturation[k] > 0.0:
-                curvature += math.exp(junction / thermal[k] + math.log(saturation[k])) / thermal[k] ** 2
-        lever = junction - 2.0 * series * current
-        power_slope = current - slope * lever
-        change = power_slope / (2.0 * slope * (1.0 + series * slope) + curvature * lever)
-        if abs(change) <= 1e-15 * junction or high - low <= 1e-15 * high:
+        curvature += diode_curvature(junction, saturation, thermal)
+        is_found, low, junction, high = towards_most_power(
+            low, junction, high, series, current, slope, curvature
+        )
+        if is_found:
             break
-        low, high = (junction, high) if power_slope > 0.0 else (low, junction)
-        junction = junction + change if low < junction + change < high else 0.5 * (low + high)
     return i_sc, v_oc, current, junction - current * series

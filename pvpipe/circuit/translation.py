@@ -7,12 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pvpipe.base.compiled import Floats, Integers, kernel
+from pvpipe.base.compiled import Floats
 from pvpipe.base.errors import InputError
-from pvpipe.circuit.equations import diode_current, key_points, solve_current
+from pvpipe.circuit.circuits import Circuits
 from pvpipe.circuit.model import Circuit, KeyPoints
 from pvpipe.circuit.parameters import ZERO_CELSIUS, thermal_voltage
-from pvpipe.circuit.recombination import film_current, film_key_points, solve_film_current
 from pvpipe.circuit.translation_constants import (
     SILICON_BAND_GAP,
     SILICON_BAND_GAP_SLOPE,
@@ -21,46 +20,6 @@ from pvpipe.circuit.translation_constants import (
 )
 
 _HALF_STEP = 0.05  # K, of the central difference that gives a temperature coefficient
-
-
-class Circuits(NamedTuple):
-    """A circuit for each condition. The diodes' arrays have a row a condition and a column a diode."""
-
-    photocurrent: Floats  # A
-    saturation: Floats  # A
-    thermal: Floats  # V
-    series: Floats  # Ω
-    conductance: Floats  # S
-    recombination: float = 0.0  # V, pvlib's d2mutau; the same at every condition
-    built_in_voltage: float = math.inf  # V, pvlib's NsVbi
-
-    def circuit(self, index: int) -> Circuit:
-        """The diodes and resistances at one condition. A `Circuit` has no recombination term."""
-        conductance = float(self.conductance[index])
-        return Circuit(
-            float(self.photocurrent[index]),
-            tuple(self.saturation[index].tolist()),
-            float(self.series[index]),
-            1.0 / conductance if conductance else math.inf,
-            tuple(self.thermal[index].tolist()),
-        )
-
-    def key_points(self) -> Floats:
-        """Rows of Isc (A), Voc (V), Imp (A), Vmp (V) and Pmp (W), with a column a condition."""
-        return _film_key_points(*self) if self.recombination else _key_points(*self[:5])
-
-    def currents(self, voltage: Floats, condition: Integers, near: Floats | None = None) -> Floats:
-        """The current (A) at each voltage (V), in the circuit whose index `condition` gives.
-
-        `near`, the currents of all but equal circuits, makes one Newton step enough.
-        """
-        near = np.empty(0) if near is None else near
-        if self.recombination:
-            return _film_currents(voltage, condition, near, *self)
-        return _currents(voltage, condition, near, *self[:5])
-
-    def take(self, indices: Integers) -> "Circuits":
-        return Circuits._make([*(each[indices] for each in self[:5]), *self[5:]])
 
 
 class Coefficients(NamedTuple):
@@ -190,92 +149,3 @@ class DeviceModel:
         growth = (rated + self.alpha_sc * warming - moved / shunt) / (rated - v_oc / shunt)
         growth = growth * np.exp(before - after) * np.expm1(-before) / np.expm1(-after)
         return growth, thermal * heat, np.ones(len(share))
-
-
-@kernel
-def _key_points(
-    photocurrent: Floats, saturation: Floats, thermal: Floats, series: Floats, conductance: Floats
-) -> Floats:
-    result = np.zeros((5, len(photocurrent)))
-    for i in range(len(photocurrent)):
-        if photocurrent[i] != 0.0:
-            i_sc, v_oc, i_mp, v_mp = key_points(
-                photocurrent[i], saturation[i], thermal[i], series[i], conductance[i]
-            )
-            result[0, i], result[1, i], result[2, i], result[3, i] = i_sc, v_oc, i_mp, v_mp
-            result[4, i] = i_mp * v_mp
-    return result
-
-
-@kernel
-def _currents(
-    voltage: Floats,
-    condition: Integers,
-    near: Floats,
-    photocurrent: Floats,
-    saturation: Floats,
-    thermal: Floats,
-    series: Floats,
-    conductance: Floats,
-) -> Floats:
-    result = np.empty(len(voltage))
-    for point in range(len(voltage)):
-        i = condition[point]
-        if len(near):
-            junction = voltage[point] + near[point] * series[i]
-            through_diodes, slope = diode_current(junction, saturation[i], thermal[i])
-            excess = photocurrent[i] - through_diodes - conductance[i] * junction - near[point]
-            result[point] = near[point] + excess / (1.0 + series[i] * (slope + conductance[i]))
-        else:
-            result[point] = solve_current(
-                voltage[point], photocurrent[i], saturation[i], thermal[i], series[i], conductance[i]
-            )
-    return result
-
-
-# The same two with recombination. They stand apart so that only those who need them wait for the compiler.
-
-
-@kernel
-def _film_key_points(
-    photocurrent: Floats,
-    saturation: Floats,
-    thermal: Floats,
-    series: Floats,
-    conductance: Floats,
-    length: float,
-    built_in: float,
-) -> Floats:
-    result = np.zeros((5, len(photocurrent)))
-    for i in range(len(photocurrent)):
-        if photocurrent[i] != 0.0:
-            film = photocurrent[i], saturation[i], thermal[i], series[i], conductance[i], length, built_in
-            i_sc, v_oc, i_mp, v_mp = film_key_points(film)
-            result[0, i], result[1, i], result[2, i], result[3, i] = i_sc, v_oc, i_mp, v_mp
-            result[4, i] = i_mp * v_mp
-    return result
-
-
-@kernel
-def _film_currents(
-    voltage: Floats,
-    condition: Integers,
-    near: Floats,
-    photocurrent: Floats,
-    saturation: Floats,
-    thermal: Floats,
-    series: Floats,
-    conductance: Floats,
-    length: float,
-    built_in: float,
-) -> Floats:
-    result = np.empty(len(voltage))
-    for point in range(len(voltage)):
-        i = condition[point]
-        film = photocurrent[i], saturation[i], thermal[i], series[i], conductance[i], length, built_in
-        if len(near):
-            current, slope = film_current(voltage[point] + near[point] * series[i], film)
-            result[point] = near[point] + (current - near[point]) / (1.0 + series[i] * slope)
-        else:
-            result[point] = solve_film_current(voltage[point], film)
-    return result

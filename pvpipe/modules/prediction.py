@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from pvpipe.base.compiled import Floats, Integers
 from pvpipe.base.errors import InputError, unknown_name
-from pvpipe.circuit.translation import Circuits, DeviceModel
+from pvpipe.circuit.circuits import Circuits
+from pvpipe.circuit.translation import DeviceModel
 from pvpipe.circuit.translation_constants import (
     DATASHEET_TRANSLATIONS,
     STC_IRRADIANCE,

@@ -18,8 +18,9 @@ from scipy.optimize import least_squares
 
 from pvpipe.base.compiled import Floats
 from pvpipe.base.errors import InputError
+from pvpipe.circuit.circuits import Circuits
 from pvpipe.circuit.model import Circuit
-from pvpipe.circuit.translation import Circuits, DeviceModel
+from pvpipe.circuit.translation import DeviceModel
 from pvpipe.circuit.translation_constants import SILICON_BAND_GAP, STC_IRRADIANCE, STC_TEMPERATURE
 from pvpipe.data.curve import Curve
 from pvpipe.data.matrices.measurements import Measurements
