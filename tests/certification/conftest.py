@@ -1,10 +1,13 @@
 """References that share no code with the bounds: mpmath for exact values, SciPy for optima."""
 
+import csv
+
 import mpmath
 import numpy as np
 import pytest
 from scipy.optimize import least_squares, lsq_linear
 
+import pvpipe
 from pvpipe.certification.region import search_box
 from pvpipe.data.catalogue import load_curve
 from pvpipe.problems.bounds import stated_bounds
@@ -72,3 +75,23 @@ class Reference:
 @pytest.fixture(scope="session")
 def reference():
     return Reference
+
+
+@pytest.fixture(scope="session")
+def measured_s75(shared):
+    """For an objective: each measured S75 curve, the box of its best known RMSE, and that RMSE."""
+
+    def cases(objective):
+        with (shared / "optima.csv").open(encoding="utf-8") as file:
+            rows = [
+                row for row in csv.DictReader(file) if row["objective"] == objective and "/" in row["dataset"]
+            ]
+        assert rows
+        for row in rows:
+            names = ("photocurrent", "resistance_series", "resistance_shunt", "saturation_current")
+            bounds = {name: (0, float(row[f"{name}_max"])) for name in names}
+            bounds["n"] = (float(row["n_min"]), float(row["n_max"]))
+            (curve,) = pvpipe.read_curves(shared / row["dataset"], cells_in_series=36, temperature=25)
+            yield curve, bounds, float(row["rmse"])
+
+    return cases

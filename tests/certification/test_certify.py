@@ -1,6 +1,5 @@
 """`pvpipe.certify` as users call it."""
 
-import csv
 import dataclasses
 import math
 
@@ -71,20 +70,11 @@ def test_no_sample_lies_below_a_catalogue_bound(name, model):
     assert certificate.lower < np.nanmin(values) < certificate.upper * (1 + 1e-6)
 
 
-def test_the_measured_s75_optima_are_closed(shared):
-    with (shared / "optima.csv").open(encoding="utf-8") as file:
-        rows = [
-            row for row in csv.DictReader(file) if row["objective"] == "residual" and "/" in row["dataset"]
-        ]
-    assert rows
-    for row in rows:
-        names = ("photocurrent", "resistance_series", "resistance_shunt", "saturation_current")
-        bounds = {name: (0, float(row[f"{name}_max"])) for name in names}
-        bounds["n"] = (float(row["n_min"]), float(row["n_max"]))
-        (curve,) = pvpipe.read_curves(shared / row["dataset"], cells_in_series=36, temperature=25)
+def test_the_measured_s75_optima_are_closed(measured_s75):
+    for curve, bounds, best_known in measured_s75("residual"):
         certificate = pvpipe.certify(curve, bounds=bounds, gap=1e-6)
         check(certificate, 1e-6)
-        assert certificate.lower < float(row["rmse"]) == pytest.approx(certificate.upper, rel=1e-8)
+        assert certificate.lower < best_known == pytest.approx(certificate.upper, rel=1e-8)
 
 
 @settings(max_examples=25)

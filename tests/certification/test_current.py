@@ -1,6 +1,5 @@
 """Bounds on the `current` RMSE, against currents solved with 40 digits and SciPy's optima."""
 
-import csv
 import math
 from functools import cache
 
@@ -209,22 +208,21 @@ def test_the_classic_problems_are_closed_and_no_sample_lies_below(name, model, g
 
 
 @pytest.mark.slow
-def test_the_measured_s75_optima_are_closed(shared):
-    with (shared / "optima.csv").open(encoding="utf-8") as file:
-        rows = [
-            row for row in csv.DictReader(file) if row["objective"] == "current" and "/" in row["dataset"]
-        ]
-    assert rows
-    for row in rows:
-        names = ("photocurrent", "resistance_series", "resistance_shunt", "saturation_current")
-        bounds = {name: (0, float(row[f"{name}_max"])) for name in names} | {"n": (0.5, 4)}
-        (curve,) = pvpipe.read_curves(shared / row["dataset"], cells_in_series=36, temperature=25)
+def test_the_measured_s75_optima_are_closed(measured_s75):
+    for curve, bounds, best_known in measured_s75("current"):
         certificate = pvpipe.certify(
             curve, objective="current", bounds=bounds, time_limit=math.inf, node_limit=1000
         )
         assert certificate.status == "ok"
-        assert certificate.lower < float(row["rmse"])
-        assert certificate.upper <= float(row["rmse"]) * (1 + 1e-8)  # best known, so ours may be better
+        assert certificate.lower < best_known
+        assert certificate.upper <= best_known * (1 + 1e-8)  # best known, so ours may be better
+        fit = certificate.parameters
+        assert all(low <= fit[name] <= high for name, (low, high) in bounds.items())
+        names = ("photocurrent", "saturation_current", "resistance_series", "resistance_shunt")
+        errors = (
+            i_from_v(curve.voltage, *map(fit.get, names), fit["n"] * curve.thermal_voltage) - curve.current
+        )
+        assert np.sqrt(np.mean(errors**2)) == pytest.approx(certificate.upper, rel=1e-10)
 
 
 @pytest.mark.slow
