@@ -83,6 +83,27 @@ def test_a_users_algorithm_shares_its_process_with_nothing_that_comes_later(pool
     assert is_gone(mine) and is_gone(other)
 
 
+def test_a_worker_in_reserve_runs_no_users_code_and_keeps_its_imports(pool):
+    pool.start_all("colorsys", in_reserve=True)
+    is_imported = "'colorsys' in __import__('sys').modules"
+    answers = [pool.call(Task("builtins:eval", (is_imported, {}), tenant=each)) for each in ("a", None)]
+    assert answers == [False, True]
+
+
+def test_a_worker_in_reserve_is_replaced_if_dead_and_ends_with_the_pool():
+    for is_killed in (True, False):
+        with Pool(1) as pool:
+            pool.start_all(in_reserve=True)
+            process_id(pool, "a")
+            reserved = pool._reserve[0].clock.pid
+            if is_killed:
+                psutil.Process(reserved).kill()
+                while psutil.pid_exists(reserved):
+                    time.sleep(0.01)
+                assert process_id(pool) != reserved
+        assert is_gone(reserved)
+
+
 def test_no_more_workers_than_the_machine_has_cores():
     with Pool(10_000) as pool:
         assert pool.size <= os.cpu_count()

@@ -82,14 +82,11 @@ class _Library(codegen.JITCodeLibrary):
     _final_module: Any
 
     def _optimize_functions(self, module: Any) -> None:
-        if not any(_under_way):
-            return super()._optimize_functions(module)
         module.data_layout = self._codegen._data_layout
         for function in module.functions:
             if not function.is_declaration:  # Numba would set up the passes for these too
                 passes, builder = self._codegen._function_pass_manager()
                 passes.run(function, builder)
-        return None
 
     def _only_linked(self) -> bool:
         module = self._final_module

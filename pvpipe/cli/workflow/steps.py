@@ -29,7 +29,11 @@ from pvpipe.study.fitter import Fitter
 from pvpipe.study.locking import claim
 from pvpipe.study.plan import Study
 
-_REPORT_MODULES = ("pvpipe.report.building", "pvpipe.report.style", "matplotlib.backends.backend_pdf")
+_REPORT_MODULES = (
+    *("pvpipe.study.collect", "pvpipe.report.building", "pvpipe.report.iohanalyzer"),
+    *("pvpipe.report.style", "matplotlib.backends.backend_pdf"),
+)
+_FEWEST_BLOCKS_GATHERED = 400  # fewer are read while the other workers import the report's libraries
 _MOST_RUNS_GATHERED = 200_000  # reading side by side takes a few kB of disk a run, for a moment
 _SECONDS_AN_OPTIMUM = 60  # pessimistic; it sizes a request
 _SAID = "pvpipe failed:"
@@ -81,11 +85,22 @@ class Steps:
             if engine.is_executing(workflow):
                 if workflow.non_local_exec or not workflow.execution_settings.use_threads:
                     self._claim()
-                elif not all(block.stored for block in study.blocks):
-                    self._pool.start_all("pvpipe.study.jobs")
+                else:
+                    self._start_workers()
             if workflow.non_local_exec:
                 return self._batches.plan(afresh=engine.is_forced(workflow, f"{study.folder}/fits/"))
         return [block.path for block in study.blocks]
+
+    def _start_workers(self) -> None:
+        entrants = {block.contest.entrant for block in self.plan.blocks if not block.stored}
+        if entrants and all(each.tenant and each.is_compiled for each in entrants):
+            # One worker compiles the user's code. The others would wait, so they get ready for the report.
+            self._pool.start_all(*self._report_modules(), in_reserve=True)
+        elif entrants:
+            self._pool.start_all("pvpipe.study.jobs")
+
+    def _report_modules(self) -> tuple[str, ...]:
+        return *_REPORT_MODULES, *(f"pvpipe.report.sections.{name}" for name in self.sections)
 
     def _refuse_touch_unless_finished(self) -> None:
         study = self.plan
@@ -204,7 +219,7 @@ class Steps:
             if f"{self.plan.folder}/report.html" in self._to_make:
                 for _ in range(self._pool.size - 1):  # they would stand idle
                     self._pool.submit(
-                        Task("pvpipe.running.workers.inside:preload", _REPORT_MODULES, "tables")
+                        Task("pvpipe.running.workers.inside:preload", self._report_modules(), "tables")
                     )
             collecting.result()
 
@@ -241,7 +256,8 @@ class Steps:
             self._pool.call(Task("pvpipe.report.publishing:publish", arguments, "report: page", log=log))
 
     def _gather(self, log: str) -> list[str]:
-        if self._pool.size == 1 or self.plan.runs > _MOST_RUNS_GATHERED:
+        is_worth_it = len(self.plan.blocks) >= _FEWEST_BLOCKS_GATHERED and self._pool.size > 1
+        if not is_worth_it or self.plan.runs > _MOST_RUNS_GATHERED:
             return []
         groups = row_groups(self.plan.blocks)
         files = [f"{self.plan.folder}/tables/.partial-{number}.arrow" for number in range(len(groups))]

@@ -25,6 +25,7 @@ class Interrupted(Exception):
 class _Seat:
     worker: Worker | None = None
     task: Task | None = None
+    fills_reserve: bool = False  # its worker leaves it after this task
 
     def suits(self, task: Task) -> bool:
         return self.worker is not None and self.worker.is_alive and self.worker.tenant == task.tenant
@@ -43,6 +44,7 @@ class Pool:
         self._cores = cores
         self._only_users = only_users
         self._seats: list[_Seat] = []
+        self._reserve: list[Worker] = []  # idle, and without a seat
         self._waiting: dict[Task, float] = {}  # with the moment of its arrival
         self._changed = threading.Condition()
         self._size = 0
@@ -74,18 +76,22 @@ class Pool:
                 idle < len(self._waiting)
                 or not any(s.suits(task) or s.is_free_for_all() for s in self._seats)
             ):
-                self._add_seat()
+                self._add_seat(_Seat())
             self._changed.notify_all()
         return task.future
 
     def call(self, task: Task) -> Any:
         return self.submit(task).result()
 
-    def start_all(self, *modules: str) -> None:
-        """Start the remaining workers now, and have them import `modules`."""
+    def start_all(self, *modules: str, in_reserve: bool = False) -> None:
+        """Start the remaining workers now, and have them import `modules`.
+
+        Those `in_reserve` then wait for the package's own tasks, while others run the users' algorithms.
+        """
         with self._changed:
             while len(self._seats) < self.size:
-                self._add_seat(Task("pvpipe.running.workers.inside:preload", modules, "starting"))
+                first = Task("pvpipe.running.workers.inside:preload", modules, "starting")
+                self._add_seat(_Seat(task=first, fills_reserve=in_reserve))
 
     def has_room(self) -> bool:
         """Whether a further task would start at once."""
@@ -100,8 +106,8 @@ class Pool:
     def interrupt(self) -> None:
         """Kill every worker, so that every task fails at once. Safe in a signal handler."""
         self.is_stopped = True
-        for seat in self._seats:
-            if worker := seat.worker:
+        for worker in (*(seat.worker for seat in self._seats), *self._reserve):
+            if worker:
                 worker.kill()
         with self._changed:  # which its holder may take again
             self._changed.notify_all()
@@ -109,7 +115,7 @@ class Pool:
     def close(self) -> None:
         with self._changed:
             self.is_stopped = True
-            idle = [seat.worker for seat in self._seats if seat.worker and not seat.task]
+            idle = [seat.worker for seat in self._seats if seat.worker and not seat.task] + self._reserve
         for worker in idle:
             worker.retire()
         self.interrupt()
@@ -120,8 +126,8 @@ class Pool:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _add_seat(self, first: Task | None = None) -> None:
-        self._seats.append(seat := _Seat(task=first))
+    def _add_seat(self, seat: _Seat) -> None:
+        self._seats.append(seat)
         threading.Thread(target=self._serve, args=(seat,), daemon=True).start()
 
     def _serve(self, seat: _Seat) -> None:
@@ -129,16 +135,29 @@ class Pool:
             try:
                 result = self._worker_for(seat, task).perform(task)
             except BaseException as error:
-                seat.task = None
+                self._vacate(seat)
                 task.future.set_exception(Interrupted() if self.is_stopped else error)
             else:
-                seat.task = None
+                self._vacate(seat)
                 task.future.set_result(result)
+
+    def _vacate(self, seat: _Seat) -> None:
+        with self._changed:
+            if seat.fills_reserve and seat.worker:
+                self._reserve.append(seat.worker)
+                seat.worker = None
+            seat.task, seat.fills_reserve = None, False
 
     def _worker_for(self, seat: _Seat, task: Task) -> Worker:
         if seat.worker and not (seat.worker.is_usable() and seat.worker.tenant in (None, task.tenant)):
             seat.worker.retire()
             seat.worker = None
+        with self._changed:
+            while self._reserve and not (seat.worker or seat.fills_reserve or task.tenant):
+                seat.worker = self._reserve.pop()
+                if not seat.worker.is_usable():
+                    seat.worker.retire()
+                    seat.worker = None
         if seat.worker is None:
             seat.worker = Worker(1 / self.size)
             if not self._ends_with_python:
