@@ -18,7 +18,7 @@ def values_at(traces: pd.DataFrame, evaluations: Values) -> Values:
     """Each run's best value after each count of evaluations; +inf before its first entry."""
     return np.array(
         [
-            np.concatenate([[math.inf], best])[np.searchsorted(counts, evaluations, side="right")]
+            np.concatenate([[math.inf], best])[counts.searchsorted(evaluations, "right")]
             for counts, best in zip(traces.evaluations, traces.best, strict=True)
         ]
     )
@@ -28,7 +28,7 @@ def hitting_times(traces: pd.DataFrame, thresholds: Values) -> Values:
     """The evaluations after which each run was at or below each threshold; +inf if it never was."""
     return np.array(
         [
-            np.concatenate([counts, [math.inf]])[np.searchsorted(-best, -thresholds)]
+            np.concatenate([counts, [math.inf]])[(-best).searchsorted(-thresholds)]
             for counts, best in zip(traces.evaluations, traces.best, strict=True)
         ]
     )

@@ -16,25 +16,25 @@ from pvpipe.report.sections._shared import unverified_labels
 from pvpipe.study.results import load_results
 
 _FORMAT_VERSION = "0.3.18"  # of IOHexperimenter, whose files these follow
-_COLUMNS = ["algorithm", "seed", "space", "evaluations", "best", "point"]
+_COLUMNS = ["algorithm", "space", "evaluations", "best", "point"]
 _WORST = sys.float_info.max  # JSON has no infinity
+
+_Runs = dict[str, Any]  # columns as arrays: a frame for each algorithm would cost more than its files
 
 
 def export_traces(study_folder: str | Path, target: str | Path) -> None:
     """A folder an algorithm, with an index and a data file for each problem. Imported runs are left out."""
     results = load_results(study_folder)
-    runs = results.runs[~results.runs.algorithm.isin(unverified_labels(results))]
-    rows = runs.groupby("problem").indices
+    left_out, rows = unverified_labels(results), results.runs.groupby("problem").indices
     with atomic_path(target) as scratch, ZipFile(scratch, "w") as archive:
         for number, problem in enumerate(results.problems.itertuples(), start=1):
-            traces = results.traces(problem.problem).rename(
-                columns={"evaluations": "counts", "best": "trace"}
-            )
-            traced: dict[str, list[Any]] = {}
-            ours = runs.iloc[rows.get(problem.problem, [])][_COLUMNS]
-            for run in ours.merge(traces, on=["algorithm", "seed"]).itertuples():
-                traced.setdefault(run.algorithm, []).append(run)
-            for label, group in traced.items():
+            traces = results.traces(problem.problem)  # in the order of the runs
+            runs = results.runs[_COLUMNS].iloc[rows[problem.problem]]
+            columns = {name: runs[name].to_numpy() for name in _COLUMNS}
+            columns |= {"counts": traces.evaluations.to_numpy(), "trace": traces.best.to_numpy()}
+            for label in runs.algorithm[~runs.algorithm.isin(left_out)].unique():
+                is_own = columns["algorithm"] == label
+                group = {name: column[is_own] for name, column in columns.items()}
                 data_file = f"data_f{number}/IOHprofiler_f{number}_DIM{problem.dimensions}.dat"
                 files = {
                     f"IOHprofiler_f{number}.json": json.dumps(_index(number, problem, group, data_file)),
@@ -46,14 +46,15 @@ def export_traces(study_folder: str | Path, target: str | Path) -> None:
                     archive.writestr(entry, text, ZIP_DEFLATED, compresslevel=1)
 
 
-def _index(number: int, problem: Any, runs: list[Any], data_file: str) -> dict[str, Any]:
+def _index(number: int, problem: Any, runs: _Runs, data_file: str) -> dict[str, Any]:
+    columns = (runs[name].tolist() for name in ("evaluations", "counts", "best", "point"))
     entries = [
         {
             "instance": 1,
-            "evals": int(run.evaluations),
-            "best": {"evals": int(run.counts[-1]), "y": min(run.best, _WORST), "x": run.point.tolist()},
+            "evals": spent,
+            "best": {"evals": int(counts[-1]), "y": min(best, _WORST), "x": point.tolist()},
         }
-        for run in runs
+        for spent, counts, best, point in zip(*columns, strict=True)
     ]
     return {
         "version": _FORMAT_VERSION,
@@ -61,22 +62,22 @@ def _index(number: int, problem: Any, runs: list[Any], data_file: str) -> dict[s
         "function_id": number,
         "function_name": problem.title,
         "maximization": False,
-        "algorithm": {"name": runs[0].algorithm, "info": f"space: {runs[0].space}"},
+        "algorithm": {"name": runs["algorithm"][0], "info": f"space: {runs['space'][0]}"},
         "attributes": ["evaluations", "raw_y"],
         "scenarios": [{"dimension": int(problem.dimensions), "path": data_file, "runs": entries}],
     }
 
 
-def _data_lines(runs: list[Any]) -> str:
+def _data_lines(runs: _Runs) -> str:
     """For each run a heading, a line an improvement, and one for the last evaluation."""
-    counts, values = [], []
-    for run in runs:
-        ends = int(run.counts[-1] < run.evaluations)
-        counts += [run.counts, np.full(ends, run.evaluations)]
-        values += [run.trace, np.full(ends, run.trace[-1])]
+    traces, spent = runs["trace"], runs["evaluations"]
+    counts, values = np.concatenate(runs["counts"]), np.minimum(np.concatenate(traces), _WORST)
+    ends = np.cumsum(list(map(len, traces)))
+    goes_on = counts[ends - 1] < spent
+    counts = np.insert(counts, ends[goes_on], spent[goes_on])
+    values = np.insert(values, ends[goes_on], values[ends[goes_on] - 1])
     # Arrow writes the shortest digits that read back the same, several times faster than `repr`.
-    numbers = (np.concatenate(counts), np.minimum(np.concatenate(values), _WORST))
-    lines = pc.binary_join_element_wise(*(pa.array(each).cast(pa.string()) for each in numbers), " ")
-    starts = np.cumsum([0, *map(len, counts)])[::2]
+    lines = pc.binary_join_element_wise(*(pa.array(each).cast(pa.string()) for each in (counts, values)), " ")
+    starts = np.append(0, ends + np.cumsum(goes_on))
     texts = pc.binary_join(pa.ListArray.from_arrays(starts, lines), "\n").to_pylist()
     return "".join(f"evaluations raw_y\n{text}\n" for text in texts)

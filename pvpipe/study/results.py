@@ -27,8 +27,8 @@ class Results:
 
     def traces(self, problem: str) -> pd.DataFrame:
         """One problem's traces, read on demand: a row a run, with the arrays `evaluations` and `best`."""
-        self._row(problem)
-        labels = self.runs["problem"].to_numpy()
+        self._place(problem)
+        labels = self.runs["problem"].array
         with open_stored(self.folder / "tables" / "traces.parquet") as file:
             if provenance_of(file)["fingerprint"] != self.provenance["fingerprint"]:
                 raise InputError(f"{self.folder}: the study has been run again since it was loaded")
@@ -42,7 +42,7 @@ class Results:
 
     def curve(self, problem: str) -> Curve:
         """The curve of a problem, with the bounds that were searched."""
-        row = self._row(problem)
+        row = self.problems.iloc[self._place(problem)]
         if row["kind"] != "curve":
             raise InputError(f"{problem} is a {row['kind']}, not a curve")
         kinds = {"irradiance": float, "area": float, "device": str, "strings_in_parallel": int}
@@ -62,11 +62,11 @@ class Results:
             **{key: kind(row[key]) for key, kind in kinds.items() if pd.notna(row[key])},
         )
 
-    def _row(self, problem: str) -> pd.Series:
-        rows = self.problems[self.problems["problem"] == problem]
-        if rows.empty:
-            raise unknown_name("problem", problem, self.problems["problem"])
-        return rows.iloc[0]
+    def _place(self, problem: str) -> int:
+        labels = self.problems["problem"].tolist()
+        if problem not in labels:
+            raise unknown_name("problem", problem, labels)
+        return labels.index(problem)
 
 
 def load_results(folder: str | os.PathLike[str]) -> Results:

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import pvpipe
 from pvpipe.data.catalogue import load_curve
+from pvpipe.fitting.methods import algorithm_names
 from pvpipe.study import batches, storage
 from pvpipe.study import blocks as blocks_module
 from pvpipe.study.collect import collect, gather
@@ -44,6 +45,17 @@ def reference(tmp_path_factory):
 @pytest.mark.parametrize("seeds_per_job", [1, 2])
 def test_packing_of_seeds_changes_no_bit(reference, tmp_path, seeds_per_job):
     assert_same(run_fits(CONFIG, tmp_path, seeds_per_job=seeds_per_job), reference)
+
+
+@pytest.mark.slow
+def test_no_algorithm_depends_on_how_seeds_are_packed(tmp_path):
+    config = {
+        **CONFIG,
+        "problems": [{"datasets": ["rtc_france"]}],
+        "algorithms": algorithm_names(),
+        "seeds": 9,
+    }
+    assert_same(*(run_fits(config, tmp_path / str(size), seeds_per_job=size) for size in (9, 2)))
 
 
 def test_a_run_does_not_depend_on_its_company_or_label(reference, tmp_path):
