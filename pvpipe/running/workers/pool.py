@@ -149,15 +149,15 @@ class Pool:
             seat.task, seat.fills_reserve = None, False
 
     def _worker_for(self, seat: _Seat, task: Task) -> Worker:
+        with self._changed:  # before any wait, so that the earliest task gets the reserve
+            leaving = None
+            if self._reserve and not (task.tenant or seat.fills_reserve or seat.suits(task)):
+                leaving, seat.worker = seat.worker, self._reserve.pop()
+        if leaving:
+            leaving.retire()
         if seat.worker and not (seat.worker.is_usable() and seat.worker.tenant in (None, task.tenant)):
             seat.worker.retire()
             seat.worker = None
-        with self._changed:
-            while self._reserve and not (seat.worker or seat.fills_reserve or task.tenant):
-                seat.worker = self._reserve.pop()
-                if not seat.worker.is_usable():
-                    seat.worker.retire()
-                    seat.worker = None
         if seat.worker is None:
             seat.worker = Worker(1 / self.size)
             if not self._ends_with_python:
