@@ -1,7 +1,9 @@
-"""The default study against one of ten times the runs, and a dry run of 10,000 jobs against a bare one."""
+"""A million short runs through to the report, beside a tenth as many; and a dry run of 10,000 jobs."""
 
 from timing import print_ratio, take_turns
 from workflow_runs import scratch_study, snakemake
+
+import pvpipe
 
 BARE_SNAKEFILE = """
 rule all:
@@ -11,6 +13,7 @@ rule job:
     output: "out/{job}.txt"
     shell: "touch {output}"
 """
+SHORT_RUNS = ("budget=300", "seeds_per_job=530")
 TEN_THOUSAND_JOBS = (
     "problems=[{datasets: [s75_200, s75_400, s75_600, s75_800, s75_1000], models: [sdm, ddm]}]",
     "algorithms=[gbo, obwoa, ieo, iwoa, iaoa, woa, eo, aoa, de, pso]",
@@ -23,21 +26,29 @@ def scale_runs():
     totals = {}
     with scratch_study() as folder:
         snakemake(folder, "--cores", "2", "--config", "seeds=2", "budget=200")  # warms the cache
-        for seeds in (30, 300):
-            arguments = ("--cores", "2", "--config", f"seeds={seeds}")
-            whole = snakemake(folder, *arguments)
-            fits = whole.last_job["fit"] - whole.jobs_begin
-            aggregation = snakemake(folder, "--forcerun", "collect", *arguments, afresh=False)
-            stored = sum(file.stat().st_size for file in (folder / "results").rglob("*.parquet"))
-            totals[seeds] = whole.end
+        for seeds in (530, 5300):
+            whole = snakemake(folder, "--cores", "2", "--config", f"seeds={seeds}", *SHORT_RUNS)
+            results, totals[seeds] = folder / "results" / "default", whole.end
+            stored = sum(file.stat().st_size for file in results.rglob("*.parquet"))
             print(
-                f"{seeds} seeds: {whole.end:.0f} s in all; fits {fits:.0f} s, collecting "
-                f"{whole.last_job['collect'] - whole.last_job['fit']:.1f} s, the report "
-                f"{whole.end - whole.last_job['collect']:.0f} s; {stored / 1e6:.0f} MB of Parquet; "
-                f"aggregation peaks at {aggregation.peak_mebibytes:.0f} MiB (target < 1024)",
-                flush=True,
+                f"{len(pvpipe.load_results(results).runs):,} runs: {whole.end:.0f} s; "
+                f"{stored / 1e6:.0f} MB of Parquet, and a page of {(results / 'report.html').stat().st_size / 1e6:.1f} MB"
             )
-    print(f"ten times the runs take {totals[300] / totals[30]:.1f} times as long (target <= 10)")
+            ends = {
+                "fits": whole.last_job["fit"],
+                "collecting": whole.last_job["collect"],
+                "report": whole.end,
+            }
+            for (stage, end), start in zip(ends.items(), (0, *ends.values()), strict=False):
+                _, largest, together = zip(
+                    *(row for row in whole.memory if start < row[0] <= end), strict=True
+                )
+                print(
+                    f"  {stage}: {end - start:.1f} s; at most {max(largest):.0f} MiB in one process, "
+                    f"{max(together):.0f} MiB in all",
+                    flush=True,
+                )
+    print(f"ten times the runs take {totals[5300] / totals[530]:.1f} times as long (target <= 10)")
 
 
 def dry_run():

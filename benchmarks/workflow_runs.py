@@ -1,16 +1,18 @@
 """Runs the real Snakemake in a scratch study folder, and says when each rule's jobs ended."""
 
-import os
 import re
 import shutil
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+
+import psutil
 
 from pvpipe.study.scaffold import write_study_folder
 
@@ -19,10 +21,9 @@ from pvpipe.study.scaffold import write_study_folder
 class Timeline:
     """Seconds from the command's start."""
 
-    jobs_begin: float
     last_job: dict[str, float]  # by rule
     end: float
-    peak_mebibytes: float
+    memory: list[tuple[float, float, float]]  # a moment, and the MiB of the largest process and of all
 
 
 @contextmanager
@@ -32,21 +33,30 @@ def scratch_study() -> Iterator[Path]:
         yield Path(folder)
 
 
-def snakemake(folder: Path, *arguments: str, afresh: bool = True) -> Timeline:
-    for output in ("results", ".snakemake") if afresh else ():
+def snakemake(folder: Path, *arguments: str) -> Timeline:
+    for output in ("results", ".snakemake"):
         shutil.rmtree(folder / output, ignore_errors=True)
-    started, jobs_begin, last_job, lines = time.perf_counter(), 0.0, {}, []
+    started, last_job, lines, memory = time.perf_counter(), {}, [], []
     command = [sys.executable, "-m", "snakemake", "--verbose", *arguments]
+
+    def watch_memory() -> None:
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                parent = psutil.Process(process.pid)
+                sizes = [
+                    each.memory_info().rss / 2**20 for each in (parent, *parent.children(recursive=True))
+                ]
+                memory.append((time.perf_counter() - started, max(sizes), sum(sizes)))
+            time.sleep(0.1)
+
     with subprocess.Popen(
         command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
     ) as process:
+        threading.Thread(target=watch_memory).start()
         for line in process.stdout:
             lines.append(line)
-            if line.startswith("Select jobs") and not jobs_begin:
-                jobs_begin = time.perf_counter() - started
-            elif finished := re.match(r"Finished jobid.*Rule: (\w+)", line):
+            if finished := re.match(r"Finished jobid.*Rule: (\w+)", line):
                 last_job[finished[1]] = time.perf_counter() - started
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
+    if process.returncode:
         raise SystemExit("".join(lines[-30:]))
-    return Timeline(jobs_begin, last_job, time.perf_counter() - started, usage.ru_maxrss / 1024)
+    return Timeline(last_job, time.perf_counter() - started, memory)
