@@ -8,7 +8,7 @@ NUMERICAL := $(addprefix tests/,analysis base certification circuit fitting modu
 # Jobs on a cluster, and the tests' subprocesses, look for these commands by name.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: run install test test-slow test-other-cpu test-properties lint bench
+.PHONY: run install test test-slow test-long test-other-cpu test-properties lint bench
 
 # make run STUDY=iwoa2018 runs config/studies/iwoa2018.yaml
 STUDY_FILE := $(if $(STUDY),config/studies/$(STUDY).yaml)
@@ -18,15 +18,19 @@ run: $(STUDY_FILE) $(INSTALLED)
 install: $(INSTALLED)
 
 test: $(INSTALLED_DEV)
-	$(PYTEST) -m "not slow"
+	$(PYTEST) -m "not slow and not long"
 
+# These often wait for other processes, and a file's tests share a finished study.
 test-slow: $(INSTALLED_DEV)
-	$(PYTEST) -m slow
+	$(BIN)/python -m pytest --numprocesses 3 --dist loadfile -m "slow and not long"
+
+test-long: $(INSTALLED_DEV)
+	$(PYTEST) -m long
 
 # Other BLAS kernels and no AVX-512 in NumPy: a test that leans on a last bit fails here.
 test-other-cpu: $(INSTALLED_DEV)
 	OPENBLAS_CORETYPE=Sandybridge NPY_DISABLE_CPU_FEATURES="X86_V4 AVX512_ICL AVX512_SPR" \
-		$(PYTEST) -m "not slow" $(NUMERICAL)
+		$(PYTEST) -m "not slow and not long" $(NUMERICAL)
 
 test-properties: $(INSTALLED_DEV)
 	PVPIPE_TEST_EXAMPLES_TIMES=20 $(PYTEST) -m hypothesis
@@ -42,15 +46,20 @@ lint: $(INSTALLED_DEV)
 bench: $(INSTALLED_DEV) .venv-peers/.installed
 	$(BIN)/python benchmarks/run_all.py $(ONLY)
 
+# pip would make the bytecode on one core. A few libraries ship files that are not meant to compile.
+define pip_install
+$(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt --editable $(1)
+$(BIN)/python -W ignore -m compileall -qq -j 0 pvpipe .venv/lib || true
+endef
+
 $(INSTALLED): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "pvpipe needs Python 3.11 or later: make PYTHON=python3.11")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable .
-	$(BIN)/python -m compileall -q pvpipe
+	$(call pip_install,.)
 	touch $@
 
 $(INSTALLED_DEV): $(INSTALLED)
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[dev]"
+	$(call pip_install,".[dev]")
 	touch $@
 
 # The peers live apart, since mealpy pins an old NumPy.

@@ -248,7 +248,7 @@ def test_s75_files(shared):
         assert_points(*read_curves(file), *np.loadtxt(file, unpack=True))
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_sandia_curves_in_rows(shared):
     file = shared / "data" / "sandia" / "PVsyst_demo.csv"
     rows = [np.array(line.split(","), dtype=float) for line in file.read_text().splitlines()[2:]]

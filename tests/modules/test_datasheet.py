@@ -54,7 +54,7 @@ def test_known_parameters_come_back(cells, current, n, volts_a_cell, series, shu
     assert found.n == pytest.approx(n, rel=1e-4)
 
 
-@pytest.mark.parametrize("every", [20, pytest.param(1, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("every", [20, pytest.param(1, marks=pytest.mark.long)])
 def test_pvlib_gets_the_cec_ratings_back(every):
     library = retrieve_sam("CECMod").T[::every]
     fits = [fit_datasheet(module.datasheet({})) for module in cec_modules()[::every]]

@@ -296,7 +296,7 @@ def test_the_report_sets_the_joint_model_beside_the_separate_fits(tmp_path):
     [
         joint_accuracy.sandia_matrix,
         joint_accuracy.s75_curves,
-        lambda data: joint_accuracy.sandia_curves(data, 30),
+        pytest.param(lambda data: joint_accuracy.sandia_curves(data, 30), marks=pytest.mark.long),
     ],
 )
 def test_held_out_power_is_no_worse_than_pvlibs(shared, load, translation):

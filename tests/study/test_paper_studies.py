@@ -23,6 +23,7 @@ OUTPUTS = {
     "gbo2021": ["figures/robustness_rtc_france.png"],
     "arena": ["tables/friedman.csv"],
 }
+LARGEST = ("obwoa2018", "arena")
 
 
 @pytest.fixture(scope="module")
@@ -88,7 +89,9 @@ def test_whales_start_together_and_the_recorded_points_give_the_trace():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("study", OUTPUTS)
+@pytest.mark.parametrize(
+    "study", [pytest.param(name, marks=[pytest.mark.long] * (name in LARGEST)) for name in OUTPUTS]
+)
 def test_a_small_form_runs_through_to_its_report(study, tmp_path):
     command = [
         *(sys.executable, "-m", "snakemake", "--cores", "1", "-s", bundled("Snakefile")),

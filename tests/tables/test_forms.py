@@ -287,7 +287,7 @@ def test_a_long_file_is_read_to_the_last_digit(read, form):
     assert np.array_equal(curve.current, current)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize("layout", ["columns", "rows"])
 def test_a_million_points(tmp_path, layout):
     voltage = np.linspace(-0.2, 0.59, 1_000_000).round(8)

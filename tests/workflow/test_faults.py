@@ -43,7 +43,7 @@ def undisturbed(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize("trial", range(5))
+@pytest.mark.parametrize("trial", [0, *(pytest.param(each, marks=pytest.mark.long) for each in range(1, 5))])
 def test_sigkill_at_random_moments(undisturbed, tmp_path, trial):
     """Four kills a trial, twenty in all, timed by progress so that a machine of any speed is hit."""
     rng, folder = random.Random(trial), Folder(tmp_path, CONFIG)
@@ -71,14 +71,14 @@ def test_sigkill_at_random_moments(undisturbed, tmp_path, trial):
 def test_truncated_files_are_named_and_recomputed(tmp_path):
     whole, folder = Folder(tmp_path / "whole", SMALL), Folder(tmp_path / "cut", SMALL)
     whole.run("collect")
-    folder.run()
+    folder.run("collect")
     fit = folder.results / "fits" / min(folder.fit_files())
     for file, rules in (
         (fit, {"fit": 1, "collect": 1}),
         (folder.results / "tables" / "runs.parquet", {"collect": 1}),
     ):
         os.truncate(file, file.stat().st_size // 2)
-        output = folder.run("--verbose")
+        output = folder.run("results/small/tables/runs.parquet", "--verbose")
         assert f"{file.name} is cut short" in output
         assert {
             rule: count for rule, count in rules_run(output).items() if rule in ("fit", "collect")

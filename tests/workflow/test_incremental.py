@@ -1,6 +1,8 @@
 """Which jobs each kind of change re-runs, on a copy of the package that the tests may edit."""
 
+import compileall
 import shutil
+from py_compile import PycInvalidationMode
 
 import pytest
 
@@ -33,6 +35,10 @@ def finished(tmp_path_factory):
     Folder(path, {**SMALL, "problems": PROBLEMS, "algorithms": ALGORITHMS})
     for part in ("pvpipe", "workflow", "resources"):
         shutil.copytree(CHECKOUT / part, path / "source" / part, ignore=shutil.ignore_patterns("__pycache__"))
+    # Bytecode that goes by content, since an edit may keep a file's size and second.
+    compileall.compile_dir(
+        path / "source" / "pvpipe", quiet=1, invalidation_mode=PycInvalidationMode.CHECKED_HASH
+    )
     shutil.copy(CHECKOUT / "resources" / "data" / "curves" / "stm6_40_36.csv", path / "mine.csv")
     (path / "own.py").write_text(OWN)
     (path / "neighbour.py").write_text(NEIGHBOUR)

@@ -50,8 +50,14 @@ def test_slurm_gives_the_local_bits_and_retries_a_cancelled_job(tmp_path):
     assert "Nothing to be done" in cluster.run("collect")
 
 
-def test_a_whole_study_can_then_be_forced_and_deleted(tmp_path):
+@pytest.mark.parametrize("is_begun_locally", [True, pytest.param(False, marks=pytest.mark.long)])
+def test_a_whole_study_can_then_be_forced_and_deleted(tmp_path, is_begun_locally):
     folder = Folder(tmp_path, SMALL)
+    if is_begun_locally:  # which leaves the queue one section in place of sixteen
+        folder.run()
+        shutil.rmtree(folder.results / "sections" / "box")
+        for name in ("report.html", "iohanalyzer.zip"):
+            (folder.results / name).unlink()
     assert "open results/small/report.html" in folder.run(*SLURM)
     runs = folder.runs()
     for arguments in (SLURM, ()):
@@ -61,7 +67,7 @@ def test_a_whole_study_can_then_be_forced_and_deleted(tmp_path):
         assert after.keys() == before.keys() and all(after[file] > before[file] for file in before)
         assert folder.runs().equals(runs)
         if arguments:
-            copy = Folder(shutil.copytree(tmp_path, tmp_path.with_name("copy")))
+            copy = Folder(shutil.copytree(tmp_path, tmp_path.with_name(f"{tmp_path.name}-copy")))
             copy.run("--delete-all-output", *SLURM)
             assert not list(copy.results.rglob("*.parquet"))
 
