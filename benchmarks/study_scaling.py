@@ -30,9 +30,10 @@ def scale_runs():
             whole = snakemake(folder, "--cores", "2", "--config", f"seeds={seeds}", *SHORT_RUNS)
             results, totals[seeds] = folder / "results" / "default", whole.end
             stored = sum(file.stat().st_size for file in results.rglob("*.parquet"))
+            page = (results / "report.html").stat().st_size
             print(
                 f"{len(pvpipe.load_results(results).runs):,} runs: {whole.end:.0f} s; "
-                f"{stored / 1e6:.0f} MB of Parquet, and a page of {(results / 'report.html').stat().st_size / 1e6:.1f} MB"
+                f"{stored / 1e6:.0f} MB of Parquet, and a page of {page / 1e6:.1f} MB"
             )
             ends = {
                 "fits": whole.last_job["fit"],
