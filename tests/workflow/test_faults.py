@@ -71,14 +71,14 @@ def test_sigkill_at_random_moments(undisturbed, tmp_path, trial):
 def test_truncated_files_are_named_and_recomputed(tmp_path):
     whole, folder = Folder(tmp_path / "whole", SMALL), Folder(tmp_path / "cut", SMALL)
     whole.run("collect")
-    folder.run("collect")
+    folder.run()
     fit = folder.results / "fits" / min(folder.fit_files())
     for file, rules in (
         (fit, {"fit": 1, "collect": 1}),
         (folder.results / "tables" / "runs.parquet", {"collect": 1}),
     ):
         os.truncate(file, file.stat().st_size // 2)
-        output = folder.run("results/small/tables/runs.parquet", "--verbose")
+        output = folder.run("--verbose")
         assert f"{file.name} is cut short" in output
         assert {
             rule: count for rule, count in rules_run(output).items() if rule in ("fit", "collect")
